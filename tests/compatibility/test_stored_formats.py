@@ -96,5 +96,5 @@ def test_the_task_model_still_opens(form):
     project = mbse_hra.load(f"examples/atm/{form}")
     assert project.diagnostics == ()
     results = mbse_hra.analyze(project, options=mbse_hra.Options(tolerance=0.05)).results
-    # The reference value for the card left in the cash-first machine.
-    assert results[0].lower <= 0.031129 <= results[0].upper
+    # The card left in the cash-first machine, from a separate implementation of the translator's guards.
+    assert results[0].lower <= 0.031229 <= results[0].upper

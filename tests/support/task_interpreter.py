@@ -126,7 +126,7 @@ class Interpreter:
             late = end and (comp or rep or not (act.comp or act.rep))
             yield error("delay", late, late and (act.pre or act.comp or act.rep), {})
             misread = (act.rep and not rep) or comp
-            yield error("restart", not end or not rep or comp, misread and (end or not gated), again)
+            yield error("restart", not end or misread, misread and (end or not gated), again)
             unmet = act.comp and not comp
             yield error("omission", not end or unmet, act.comp and comp != end if gated else unmet, done)
         else:

@@ -11,10 +11,10 @@ from tests.support.locations import EXAMPLES
 
 # From a separate implementation: lower bounds for the card and the cash, and the width above them.
 REFERENCE = {
-    "": (0.031129, 0.060082, 4.4e-5),
-    "cardFirst": (0.081398, 0.021431, 4.8e-5),
-    "cashFirstGated": (0.030556, 0.030046, 7e-6),
-    "cardFirstGated": (0.028437, 0.012099, 7e-6),
+    "": (0.031229, 0.059963, 4.4e-5),
+    "cardFirst": (0.081298, 0.021517, 4.7e-5),
+    "cashFirstGated": (0.030670, 0.029899, 7e-6),
+    "cardFirstGated": (0.028312, 0.012187, 7e-6),
 }
 
 
