@@ -99,7 +99,7 @@ def _exact(
         missed.append(Shortfall("exact", f"it needs {exceeded.spent}", option))
         return None
     except Inaccurate:
-        missed.append(Shortfall("exact", "a loop is left too rarely for floating point", ""))
+        missed.append(Shortfall("exact", "a loop is left too rarely for its size", ""))
         return None
     return [Answer("exact", value, value, value, {"states": len(chain.states)}) for value in values]
 

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
@@ -21,8 +22,14 @@ from mbse_hra.engines.markov.stepping import Stepper
 from mbse_hra.foundation.progress import Progress, silent
 
 ROUNDING = 1e-10
-"""The relative margin by which bounds are widened. Pushing only adds and multiplies, so it errs far less."""
+"""The least relative margin by which bounds are widened.
 
+Nothing is ever subtracted, so each rounding adds at most half an epsilon to the relative error of any
+amount. The roundings are counted, and the margin grows with them.
+"""
+
+# The roundings allowed for in working out a transition's probability.
+_ROUNDINGS_IN_WEIGHT = 100
 _BATCH = 1 << 13
 # A sweep that cannot reach the tolerance ends when it would move only this part of the gap.
 _LEFT_OVER = 0.1
@@ -45,6 +52,8 @@ class Likely(NamedTuple):
     chain: Chain
     visits: Floats
     """How often a run is expected to enter each state, at least."""
+    lost: Floats
+    """For each state, the probability of its transitions to states that are left out."""
 
 
 class Search:
@@ -54,7 +63,7 @@ class Search:
         self._stepper, self._stop = stepper, stop
         self._table = StateTable(stepper.layout.words)
         self.expanded = self._edges = 0
-        self._error, self._patience = 0.0, _PATIENCE
+        self._margin, self._patience = ROUNDING, _PATIENCE
         # By state: what waits there, what has been pushed on, and where its transitions lie.
         self._waiting, self._visits = np.zeros(0), np.zeros(0)
         self._first, self._degree = np.zeros(0, np.int64), np.zeros(0, np.int32)
@@ -93,12 +102,12 @@ class Search:
         """On the probability of stopping in a state where each target holds."""
         ends, gap = np.flatnonzero(self._stopped), self.gap
         complete = not np.any(self._open & (self._degree == 0))
+        margin = self._margin + len(self) * sys.float_info.epsilon
         found = []
         for target in targets:
             hits = ends[self._stepper.holds(target, self._table.states[ends])]
             arrived = float(self._waiting[hits].sum())
-            lower = max(arrived * (1 - ROUNDING) - self._error, 0.0)
-            upper = min((arrived + gap) * (1 + ROUNDING) + self._error, 1.0)
+            lower, upper = arrived * (1 - margin), min((arrived + gap) * (1 + margin), 1.0)
             found.append(Interval(0.0, 0.0) if complete and not len(hits) else Interval(lower, upper))
         return found
 
@@ -117,6 +126,7 @@ class Search:
         kept = np.zeros(len(visits), dtype=np.bool_)
         kept[0] = kept[inner] = kept[targets[self._stopped[targets]]] = True
         number, within = np.cumsum(kept) - 1, kept[targets]
+        lost = np.bincount(sources[~within], self._probabilities[edges[~within]], len(kept))
         edges = edges[within]
         chain = Chain(
             self._table.states[np.flatnonzero(kept)],
@@ -125,7 +135,7 @@ class Search:
             self._probabilities[edges],
             self._branches[edges].astype(np.intp),
         )
-        return Likely(chain, visits[kept])
+        return Likely(chain, visits[kept], lost[kept].astype(np.float64))
 
     def _expand_all(self, most: int, budget: Budget) -> bool:
         """Explores a small chain whole, which takes far fewer steps than doing so by probability."""
@@ -135,7 +145,7 @@ class Search:
 
     def _sweep(self, threshold: float, goal: float, budget: Budget, progress: Progress) -> None:
         """Pushes until next to nothing that waits is above the threshold."""
-        pushes, next_solve, before = 0, self._patience, np.zeros(0)
+        pushes, next_solve, recent = 0, self._patience, np.zeros(0)
         while len(active := np.flatnonzero((self._waiting > threshold) & self._open)):
             if pushes % 4 == 3:
                 gap = self.gap
@@ -152,11 +162,12 @@ class Search:
             self._waiting[active] = 0
             self._spread(active, amounts)
             pushes += 1
-            if pushes == next_solve - _WATCHED:
-                before = self._visits.copy()
-            elif pushes == next_solve:
-                self._solve_loops(self._visits - np.pad(before, (0, len(self._visits) - len(before))), budget)
-                self._patience = 2 * _WATCHED
+            if pushes > next_solve - _WATCHED:
+                recent = _grown(recent, len(self))
+                recent[active] += amounts
+            if pushes == next_solve:
+                self._solve_loops(recent, budget)
+                self._patience, recent = 2 * _WATCHED, np.zeros(0)
                 next_solve += max(self._patience, pushes // 4)
 
     def _spread(self, states: Indices, amounts: Floats) -> None:
@@ -165,6 +176,8 @@ class Search:
         moved = self._probabilities.take(edges)
         moved *= np.repeat(amounts, counts)
         np.add.at(self._waiting, self._targets.take(edges), moved)
+        # At worst, every transition adds to the same state.
+        self._margin += (len(edges) + _ROUNDINGS_IN_WEIGHT) * sys.float_info.epsilon
 
     def _edges_of(self, states: Indices) -> tuple[Indices, Indices]:
         counts = self._degree[states].astype(np.intp)
@@ -208,42 +221,27 @@ class Search:
 
     def _solve_loops(self, recent: Floats, budget: Budget) -> None:
         """Closes the states that lead nowhere, and moves all out of the busiest of the others at once."""
-        from mbse_hra.engines.markov.solving import reachable
+        from mbse_hra.engines.markov.solving import ACCURACY, Inaccurate, System, reachable
 
         inner = np.flatnonzero(self._open & (self._degree > 0))
         edges, counts = self._edges_of(inner)
         ways_out = self._stopped | (self._open & (self._degree == 0))
         sources, targets = np.repeat(inner, counts), self._targets[edges].astype(np.intp)
         self._open &= reachable(len(self._open), targets, sources, ways_out)
-        busy = np.flatnonzero((recent > 0) & self._open)
+        busy = inner[self._open[inner]]
         busy = np.sort(busy[np.argsort(-recent[busy], kind="stable")[:_MOST_IN_LOOPS]])
-        budget.check()
-        if len(busy) and (visits := self._visits_until_left(busy)) is not None:
-            # Any amounts may be pushed. What then seems to be owed is rounding, and widens the bounds.
-            self._waiting[busy] -= visits
-            self._spread(busy, visits)
-            self._error += 16 * sys.float_info.epsilon * float(visits.sum())
-            self._error -= float(np.minimum(self._waiting[busy], 0).sum())
-            self._waiting[busy] = np.maximum(self._waiting[busy], 0)
-
-    def _visits_until_left(self, states: Indices) -> Floats | None:
-        from scipy.sparse import csc_array
-        from scipy.sparse.linalg import splu
-
-        edges, counts = self._edges_of(states)
-        count, targets = len(states), self._targets[edges]
-        rows = np.minimum(np.searchsorted(states, targets), count - 1)
-        inside, own = states[rows] == targets, np.arange(count)
-        entries = np.append(-self._probabilities[edges][inside], np.ones(count))
-        places = np.append(rows[inside], own), np.append(np.repeat(own, counts)[inside], own)
-        matrix = csc_array(
-            (entries, (places[0].astype(np.int32), places[1].astype(np.int32))), (count, count)
-        )
-        try:
-            visits: Floats = splu(matrix).solve(self._waiting[states])
-        except RuntimeError:
-            return None
-        return np.maximum(visits, 0) if np.all(np.isfinite(visits)) else None
+        if not len(busy):
+            return
+        edges, counts = self._edges_of(busy)
+        number = np.full(len(self), -1)
+        number[busy] = np.arange(len(busy))
+        ends = np.repeat(number[busy], counts), number[self._targets[edges]]
+        system = System(len(busy), *ends, self._probabilities[edges], budget, ordered=False)
+        with suppress(Inaccurate):
+            self._spread(busy, system.visits(self._waiting[busy]))
+            # The visits include every return.
+            self._waiting[busy] = 0
+            self._margin += ACCURACY
 
 
 def _grown(array: _Array, size: int) -> _Array:

@@ -52,7 +52,7 @@ def prospects(likely: Likely, target: Mask) -> Floats:
             return values
     from mbse_hra.engines.markov.solving import Inaccurate, System
 
-    lost = np.maximum(1 - np.bincount(sources, probabilities, len(reached)), 0)
+    lost = likely.lost
     ends = np.append(sources, np.arange(len(lost))), np.append(targets, np.full(len(lost), -1))
     try:
         return System(len(lost), *ends, np.append(probabilities, lost), Budget(max_seconds=np.inf)).totals(

@@ -3,9 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
 from typing import NamedTuple
 
 from mbse_hra.engines.expressions.tree import BOOLEAN, TRUE, Constant, Expression, Member, Type, keys
+
+
+def complement(*probabilities: float) -> float:
+    """One less their sum, taken as the decimals that were written.
+
+    In binary, 1 - 0.999999999999999 misses 1e-15 by a part in a thousand.
+    """
+    return float(1 - sum(Fraction(str(probability)) for probability in probabilities))
 
 
 class Variable(NamedTuple):

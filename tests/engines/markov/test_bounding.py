@@ -1,3 +1,5 @@
+from fractions import Fraction
+
 import numpy as np
 import pytest
 
@@ -7,6 +9,7 @@ from mbse_hra.engines.markov.bounding_paths import SOUND, Scenarios, added_risk,
 from mbse_hra.engines.markov.budget import Budget
 from mbse_hra.engines.markov.program import Branch, Command, Program, Variable
 from mbse_hra.engines.markov.stepping import Stepper
+from tests.support.rational_chains import random_chain, rational_solution
 
 STOPPED = apply("<", Name("s"), Constant(0))
 BAD, GOOD = -1, -2
@@ -17,7 +20,7 @@ def chain(*edges):
     branches = [
         Branch(Constant(p), {"s": Constant(target)}, equals("s", source)) for source, p, target in edges
     ]
-    return Stepper(Program([Variable("s", INTEGER, 0, -2, 9)], [Command(branches)]))
+    return Stepper(Program([Variable("s", INTEGER, 0, -2, 99)], [Command(branches)]))
 
 
 def bounded(stepper, tolerance=1e-9):
@@ -40,10 +43,24 @@ def test_a_small_chain_is_bounded_far_more_tightly_than_asked():
     assert lower <= 1 / 3 <= upper < lower + 1e-9
 
 
-def test_a_loop_that_is_rarely_left_is_solved_outright():
-    edges = (0, 1, 1), (1, 1 - 4e-7, 0), (1, 1e-7, BAD), (1, 3e-7, GOOD)
-    _, (lower, upper) = bounded(chain(*edges), 1e-6)
-    assert lower <= 0.25 <= upper < lower + 1e-6
+@pytest.mark.parametrize("length", [2, 90])
+@pytest.mark.parametrize("rate", [1e-7, 1e-15, 1e-30])
+def test_a_loop_that_is_rarely_left_is_solved_outright(rate, length):
+    around = [(at, 1, (at + 1) % length) for at in range(1, length)]
+    stepper = chain((0, 1 - 4 * rate, 1), (0, rate, BAD), (0, 3 * rate, GOOD), *around)
+    search, (lower, upper) = bounded(stepper)
+    assert lower <= 0.25 <= upper < lower + 1e-9
+    likely = search.likely(0, 100)
+    assert prospects(likely, stepper.holds(equals("s", BAD), likely.chain.states))[0] == pytest.approx(0.25)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_bounds_hold_the_rational_answer_where_exits_are_rare(seed):
+    count, edges = random_chain(seed)
+    ends = [(source, p, target if target >= 0 else (BAD, GOOD)[source % 2]) for source, p, target in edges]
+    to_bad = [sum(Fraction(p) for source, p, to in ends if (source, to) == (at, BAD)) for at in range(count)]
+    _, (lower, upper) = bounded(chain(*ends), 1e-8)
+    assert lower <= rational_solution(count, edges, to_bad)[0] <= upper < lower + 1e-8
 
 
 def test_runs_that_never_stop_count_for_no_target():

@@ -48,9 +48,7 @@ def reach(program, *targets):
     return solving.reach(chain, [stepper.holds(target, chain.states) for target in targets], Budget())
 
 
-@pytest.mark.parametrize("most_fill", [solving._MOST_FILL, 0], ids=["factorised", "iterated"])
-def test_a_tiny_probability_keeps_its_relative_accuracy(monkeypatch, most_fill):
-    monkeypatch.setattr(solving, "_MOST_FILL", most_fill)
+def test_a_tiny_probability_keeps_its_relative_accuracy():
     assert Stepper(ruin(1, 9)).layout.words == 2
     found = reach(ruin(1, 9), equals("x", 20), equals("x", 5))
     assert found == pytest.approx([wins(1, 9), wins(1, 9, 5)], rel=1e-10, abs=0)
@@ -68,10 +66,14 @@ def rarely_left(rate):
     )
 
 
-def test_a_loop_that_is_rarely_left_is_solved_accurately_or_refused():
-    assert reach(rarely_left(1e-6), equals("x", 2)) == pytest.approx([0.25], rel=1e-10)
+@pytest.mark.parametrize("rate", [1e-3, 1e-6, 1e-15, 1e-25, 1e-200])
+def test_a_loop_that_is_rarely_left_is_solved_accurately(rate):
+    assert reach(rarely_left(rate), equals("x", 2)) == pytest.approx([0.25], rel=1e-10)
+
+
+def test_a_loop_whose_visits_overflow_is_refused():
     with pytest.raises(solving.Inaccurate):
-        reach(rarely_left(1e-25), equals("x", 2))
+        reach(rarely_left(1e-310), equals("x", 2))
 
 
 def test_a_component_that_never_stops_is_no_obstacle():
