@@ -24,6 +24,7 @@ from mbse_hra.engines.expressions.tree import (
     negation,
     sum_of,
 )
+from mbse_hra.engines.markov.program import complement
 from mbse_hra.foundation.caps import PROCEDURE_STEPS
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.methods.dependence import COUPLING
@@ -210,7 +211,9 @@ class Behaviour:
             self._findings.error(Rule.AMBIGUOUS, element, cause, remedy, question.place("yes_branch"))
             return []
         yes = branches.index(edge)
-        return [way for when, p in cases for way in (Option(when, p, yes), Option(when, 1 - p, 1 - yes))]
+        return [
+            way for when, p in cases for way in (Option(when, p, yes), Option(when, complement(p), 1 - yes))
+        ]
 
     def _guarded(self, step: Step) -> tuple[list[Option], list[Option]]:
         flows = [edge.flow for edge in step.branches if edge.flow]
@@ -257,7 +260,7 @@ class Behaviour:
             self._findings.error(Rule.SHARES_SUM, step.element, cause, remedy)
             return []
         if rest:
-            return [*ways, Option(TRUE, max(1 - total, 0.0), rest[0])]
+            return [*ways, Option(TRUE, max(complement(*(way.share for way in ways)), 0.0), rest[0])]
         return [way._replace(share=way.share / total) for way in ways]
 
 

@@ -31,7 +31,7 @@ from mbse_hra.engines.expressions.tree import (
     substitute,
 )
 from mbse_hra.engines.markov.budget import BudgetExceeded
-from mbse_hra.engines.markov.program import Branch, Command, Program, Variable, enumerated
+from mbse_hra.engines.markov.program import Branch, Command, Program, Variable, complement, enumerated
 from mbse_hra.model.navigation import label
 
 POSITION = "step\n"
@@ -190,7 +190,7 @@ class Compiled:
             to = Member(self.positions, at + 1 if at + 1 < first + len(self._draws) else self.flowchart.start)
             branches = [
                 Branch(Constant(share), {POSITION: to, key: value}, tag=Move(-1, Option(share=share)))
-                for share, value in ((p, TRUE), (1 - p, FALSE))
+                for share, value in ((p, TRUE), (complement(p), FALSE))
                 if share
             ]
             yield Command(branches, at=at, comment=f"Is the defect {key} there at the start?")

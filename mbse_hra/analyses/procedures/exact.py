@@ -20,6 +20,7 @@ from mbse_hra.analyses.study import Study
 from mbse_hra.engines.expressions.tree import Expression
 from mbse_hra.engines.markov.budget import Budget, BudgetExceeded
 from mbse_hra.engines.markov.exploration import explore
+from mbse_hra.engines.markov.program import complement
 from mbse_hra.engines.markov.solving import Inaccurate, System, reachable, sinks_first
 from mbse_hra.engines.markov.states import Floats, Indices, Mask
 from mbse_hra.engines.markov.stepping import RangeError, Stepper
@@ -84,7 +85,8 @@ class _Run:
     def __init__(self, space: _Space, rates: Floats) -> None:
         self._space, chain = space, space.chain
         self._rates = np.append(rates, 0.0)[space.rates]
-        self.probabilities = space.shares * np.where(space.slips, self._rates, 1 - self._rates)
+        sound = np.array([*map(complement, rates.tolist()), 1.0])[space.rates]
+        self.probabilities = space.shares * np.where(space.slips, self._rates, sound)
         self._system = System(space.count, chain.sources, chain.targets, self.probabilities, space.budget)
         self._start = np.zeros(space.count)
         self._start[-1] = 1
@@ -103,9 +105,7 @@ class _Run:
 
     def repeats(self) -> Floats:
         """For each step, how often it is expected to run after its first time."""
-        space = self._space
-        (first,) = self._in_loops([loops.reached], np.zeros(space.count))
-        repeats: Floats = np.maximum(space.by_step(self.visits * (space.loops >= 0)) - first, 0)
+        repeats: Floats = self._in_loops([loops.returns], np.zeros(self._space.count))[0]
         return repeats
 
     def errors(self) -> Floats:
@@ -119,7 +119,22 @@ class _Run:
         once = self.visits * (space.loops < 0)
         errs = space.by_step(once * np.bincount(chain.sources, self.probabilities * space.erred, space.count))
         again = self._in_loops([loops.ever_errs, loops.errs_last, loops.gain], gains)
-        return np.array([errs, errs, space.by_step(once * gains)]) + again
+        found: Floats = np.array([errs, errs, space.by_step(once * gains)]) + again
+        for step in np.flatnonzero(np.isnan(found[2])).tolist():
+            found[2, step] = self._improvement(step)
+        return found
+
+    def _improvement(self, step: int) -> float:
+        """From the whole chain solved once more. NaN if it may then never end."""
+        space, chain = self._space, self._space.chain
+        own = space.columns[chain.sources] == step
+        changed = np.where(own, space.shares * ~space.slips, self.probabilities)
+        system = System(space.count, chain.sources, chain.targets, changed, space.budget)
+        visits, wrong = system.visits(self._start), space.ending_with(space.compiled.observed[0])
+        if visits[system.trapped].any():
+            return np.nan
+        before, after = self.probability(wrong), float(visits[wrong].sum())
+        return before - after if abs(before - after) > 1e-12 * before else 0.0
 
     def any_wrong_at_end(self, submodels: Iterable[Indices]) -> Floats:
         """For each set of steps of one loop, the probability that the latest run of any is wrong."""

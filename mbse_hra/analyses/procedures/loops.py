@@ -19,6 +19,7 @@ from mbse_hra.engines.markov.states import Floats, Indices, Mask
 _SMALL = 4_000
 _BATCH = 100_000
 _MOST_ENTRIES = 32
+_MOST_ERRORS = 100
 
 
 class Loop(NamedTuple):
@@ -47,6 +48,8 @@ class Change(NamedTuple):
     start: Floats
     worth: Floats
     certain: Floats | float = 0.0
+    most_visits: Floats | float = np.inf
+    """With more visits to a state, the rounding in ``worth`` would show, and the measure is NaN."""
 
 
 Measure = Callable[[Loop, Mask], Change]
@@ -57,8 +60,20 @@ def _by_source(loop: Loop, chosen: Mask) -> Floats:
     return np.asarray(np.bincount(loop.sources, loop.probabilities * chosen, len(loop.steps)), np.float64)
 
 
-def reached(loop: Loop, at: Mask) -> Change:
-    return Change(loop.probabilities, at[:, loop.sources], loop.inflow, at.astype(np.float64))
+def _arrivals(loop: Loop, chosen: Mask) -> Floats:
+    """What each row's chosen transitions bring to each state. Index -1, which leaves, is an extra column."""
+    rows, taken = np.nonzero(chosen)
+    found = np.zeros((len(chosen), len(loop.steps) + 1))
+    np.add.at(
+        found, (rows, loop.targets[taken]), loop.visits[loop.sources[taken]] * loop.probabilities[taken]
+    )
+    return found
+
+
+def returns(loop: Loop, at: Mask) -> Change:
+    """Follows the runs that have just left the step, and counts those that come back."""
+    own = at[:, loop.sources]
+    return Change(loop.probabilities, own, _arrivals(loop, own)[:, :-1], at.astype(np.float64))
 
 
 def ever_errs(loop: Loop, at: Mask) -> Change:
@@ -70,12 +85,7 @@ def ever_errs(loop: Loop, at: Mask) -> Change:
 def errs_last(loop: Loop, at: Mask) -> Change:
     """Follows the runs that have just erred, and counts those that never come back."""
     own = at[:, loop.sources]
-    rows, wrong = np.nonzero(own & loop.erred)
-    # Index -1, which leaves the loop, is the extra column.
-    start = np.zeros((len(at), len(loop.steps) + 1))
-    np.add.at(
-        start, (rows, loop.targets[wrong]), loop.visits[loop.sources[wrong]] * loop.probabilities[wrong]
-    )
+    start = _arrivals(loop, own & loop.erred)
     return Change(
         loop.probabilities, own, start[:, :-1], ~at * _by_source(loop, loop.targets < 0), start[:, -1]
     )
@@ -84,9 +94,11 @@ def errs_last(loop: Loop, at: Mask) -> Change:
 def gain(loop: Loop, at: Mask) -> Change:
     """The two chains' errors differ by the faultless one's visits to the step, times each one's gain."""
     own = at[:, loop.sources]
-    return Change(
-        np.where(own, loop.faultless, loop.probabilities), np.zeros_like(own), loop.inflow, at * loop.gains
-    )
+    faultless = np.where(own, loop.faultless, loop.probabilities)
+    # A gain is a difference of two risks times the chance of erring, and each visit adds its rounding again.
+    erring = _by_source(loop, loop.faultless == 0)
+    most_visits = np.where(at, _MOST_ERRORS / np.maximum(erring, 1e-300), np.inf)
+    return Change(faultless, np.zeros_like(own), loop.inflow, at * loop.gains, most_visits=most_visits)
 
 
 class _Block(NamedTuple):
@@ -96,13 +108,14 @@ class _Block(NamedTuple):
     """For each state, where in the table of results its worth is counted."""
     start: Floats
     worth: Floats
+    most_visits: Floats
     sources: Indices
     targets: Indices
     probabilities: Floats
 
 
 def measure(loops: Iterable[Loop], measures: Sequence[Measure], count: int, budget: Budget) -> Floats:
-    """A row for each measure and a column for each step. NaN means that the changed loop may never end."""
+    """A row for each measure and a column for each step. NaN if the changed loop may never end."""
     found = np.zeros((len(measures), count))
     blocks: list[_Block] = []
     size = 0
@@ -117,6 +130,7 @@ def measure(loops: Iterable[Loop], measures: Sequence[Measure], count: int, budg
                         np.repeat(row * count + steps, len(loop.steps)),
                         np.broadcast_to(change.start, at.shape).ravel(),
                         change.worth.ravel(),
+                        np.broadcast_to(change.most_visits, at.shape).ravel(),
                         (loop.sources + offsets + size).ravel(),
                         np.where(change.cut | (loop.targets < 0), -1, loop.targets + offsets + size).ravel(),
                         np.broadcast_to(change.probabilities, change.cut.shape).ravel(),
@@ -133,7 +147,7 @@ def _solved(blocks: list[_Block], cells: int, budget: Budget) -> Floats:
     block = _Block(*map(np.concatenate, zip(*blocks, strict=True)))
     system = System(len(block.start), block.sources, block.targets, block.probabilities, budget)
     visits = system.visits(block.start)
-    worth = np.where(system.trapped & (visits > 0), np.nan, visits * block.worth)
+    worth = np.where(visits > np.where(system.trapped, 0, block.most_visits), np.nan, visits * block.worth)
     return np.asarray(np.bincount(block.cells, worth, cells), np.float64)
 
 
