@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from mbse_hra.analyses.trees.compiling import Compiled, overrun
+from mbse_hra.analyses.trees.compiling import overrun
 from mbse_hra.analyses.trees.event_trees import Branch
 from mbse_hra.analyses.trees.forest import Forest
 from mbse_hra.analyses.trees.logic import Gate, Node
@@ -36,7 +36,7 @@ def warn_of_flawed_cases(forest: Forest) -> None:
         return
     solved, warn = forest.quantification, forest.structure.warning
     try:
-        found = Compiled([flaw.occurs for flaw in flaws], solved.expansion, solved.options).probabilities()
+        found = solved.exactly([flaw.occurs for flaw in flaws])
     except BudgetExceeded as error:
         needs, remedy = overrun(error, solved.options)
         cause = f"the branches' conditions were not checked for overlaps and gaps, which needs {needs}"

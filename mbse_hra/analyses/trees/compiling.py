@@ -2,7 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import reduce
+from itertools import pairwise
+from operator import and_, or_, xor
 
 import numpy as np
 
@@ -13,9 +18,32 @@ from mbse_hra.engines.bdd.budget import MOST_VARIABLES, Budget, BudgetExceeded
 from mbse_hra.engines.bdd.building import build
 from mbse_hra.engines.bdd.formula import FALSE, TRUE, Formula
 
+# Keeping certain events in a diagram is tried with a part of the budget, since it often cannot succeed.
+_TRIAL_SHARE = 100
+_LEAST_TRIAL_NODES = 1 << 18
 
-def budget(options: Options) -> Budget:
-    return Budget(options.max_nodes, options.max_seconds)
+
+class Allowance:
+    """The time that all work on one set of trees shares. Its clock stands still between pieces of work."""
+
+    def __init__(self, options: Options) -> None:
+        self._nodes, self._seconds = options.max_nodes, options.max_seconds
+        self._running: Budget | None = None
+
+    @contextmanager
+    def spend(self) -> Iterator[Budget]:
+        if self._running:
+            yield self._running
+            return
+        start, self._running = time.monotonic(), Budget(self._nodes, self._seconds)
+        try:
+            yield self._running
+        finally:
+            self._seconds, self._running = self._seconds - (time.monotonic() - start), None
+
+
+def trial(budget: Budget, least: int = 0) -> Budget:
+    return budget.part(nodes=max(budget.nodes // _TRIAL_SHARE, _LEAST_TRIAL_NODES, least))
 
 
 def overrun(error: BudgetExceeded, options: Options) -> tuple[str, str]:
@@ -36,32 +64,48 @@ class Compiled:
 
     With an expansion it gives exact probabilities. Without one, each event stays one variable, which is
     what cut sets are made of; only a complete dependence, being certain, is part of that logic.
+
+    The events of ``fixed`` are constants, not variables. By default they are the certain ones.
     """
 
-    def __init__(self, targets: Sequence[Node], expansion: Expansion | None, options: Options) -> None:
-        formula = Formula()
-        literals: dict[Node, int] = {}
+    def __init__(
+        self,
+        targets: Sequence[Node],
+        expansion: Expansion | None,
+        options: Options,
+        fixed: Mapping[Event, bool] | None = None,
+        budget: Budget | None = None,
+    ) -> None:
+        budget = budget or Budget(options.max_nodes, options.max_seconds)
+        self._formula = formula = Formula()
+        self._targets, self._literals = targets, dict[Node, int]()
+        self._gates: dict[Node, Gate] = {}
+        self._by_variable: dict[int, Event] = {}
         self.variables: dict[Event, int] = {}
         """For a dependent event, that of its own part."""
         self.switches: dict[Event, int] = {}
         """For each dependent event a variable, always true, that rules the event out when set to false."""
-        by_variable: dict[int, Event] = {}
-        for node in bottom_up(targets, expansion.below if expansion else _certain_causes):
+        literals, by_variable = self._literals, self._by_variable
+        nodes = bottom_up(targets, expansion.below if expansion else _certain_causes)
+        self.fixed = certain_events(nodes, expansion or Expansion()) if fixed is None else fixed
+        for node in nodes:
             shape = expansion.of(node) if expansion else node
-            if isinstance(shape, Event):
-                literal = formula.variable()
-                self.variables[shape], by_variable[literal >> 1] = literal >> 1, shape
-                if shape.links:
-                    literal = formula.any_of([literal, *(literals[e] for e in _certain_causes(shape))])
-            else:
-                literal = _literal(formula, shape, [literals[other] for other in shape.below])
+            if isinstance(shape, Gate):
+                self._gates[node] = shape
                 if isinstance(node, Event):
                     switch = formula.variable() >> 1
                     self.variables[node], self.switches[node] = literals[shape.below[0]] >> 1, switch
                     by_variable[switch] = Event(f"{node.id}/possible", node.name, 1.0)
-                    literal = formula.all_of([literal, 2 * switch])
+                literal = self._literal(node, [literals[other] for other in shape.below])
+            elif shape in self.fixed:
+                literal = TRUE if self.fixed[shape] else FALSE
+            else:
+                literal = formula.variable()
+                self.variables[shape], by_variable[literal >> 1] = literal >> 1, shape
+                if shape.links:
+                    literal = formula.any_of([literal, *(literals[e] for e in _certain_causes(shape))])
             literals[node] = literal
-        self.diagram = build(formula, [literals[target] for target in targets], budget(options))
+        self.diagram = build(formula, [literals[target] for target in targets], budget)
         self.events = [by_variable[variable] for variable in self.diagram.variables]
         self.given = np.array([event.probability for event in self.events], float)
 
@@ -69,19 +113,49 @@ class Compiled:
         values: list[float] = self.diagram.probabilities(self.given).tolist()
         return values
 
+    def supposing(self, states: Mapping[Event, bool], budget: Budget) -> dict[Node, float]:
+        """The probability of each target whose logic changes when events are put in these states."""
+        budget.check_time()
+        known = self._literals
+        changed: dict[Node, int] = {e: TRUE if state else FALSE for e, state in states.items() if e in known}
+        for node, gate in self._gates.items():
+            if node not in changed and not changed.keys().isdisjoint(gate.below):
+                literal = self._literal(node, [changed.get(other, known[other]) for other in gate.below])
+                if literal != known[node]:
+                    changed[node] = literal
+        targets = [target for target in self._targets if target in changed]
+        diagram = build(self._formula, [changed[target] for target in targets], budget)
+        given = np.array([self._by_variable[variable].probability for variable in diagram.variables], float)
+        return dict(zip(targets, diagram.probabilities(given).tolist(), strict=True))
+
+    def _literal(self, node: Node, inputs: list[int]) -> int:
+        literal = _literal(self._formula, self._gates[node], inputs)
+        return (
+            self._formula.all_of([literal, 2 * self.switches[node]]) if isinstance(node, Event) else literal
+        )
+
+
+def certain_events(nodes: Sequence[Node], expansion: Expansion) -> dict[Event, bool]:
+    """Whether each occurs, of the events whose probability is 0 or 1 in every trial and at every bound."""
+    events = [node for node in nodes if isinstance(node, Event)]
+    dependent = {gate.below[0] for e in events if isinstance(gate := expansion.of(e), Gate)}
+    return {
+        e: bool(e.probability)
+        for e in events
+        if e.probability in (0, 1)
+        and not (e.quantiles or e.interval or e in dependent or expansion.is_dependent(e))
+    }
+
 
 def joint_probabilities(
-    sets: Sequence[Sequence[Event]], expansion: Expansion, options: Options
+    sets: Sequence[Sequence[Event]], expansion: Expansion, options: Options, budget: Budget
 ) -> list[float]:
     """That all the events of each set occur."""
     humans = [tuple(e for e in events if _may_be_linked(e)) for events in sets]
     distinct = dict.fromkeys(part for part in humans if any(map(expansion.is_dependent, part)))
     targets = [Gate("", "", "and", part) for part in distinct]
-    exact = (
-        dict(zip(distinct, Compiled(targets, expansion, options).probabilities(), strict=True))
-        if targets
-        else {}
-    )
+    joint = Compiled(targets, expansion, options, budget=budget).probabilities() if targets else []
+    exact = dict(zip(distinct, joint, strict=True))
     found = []
     for events, part in zip(sets, humans, strict=True):
         probability = exact.get(part, 1.0)
@@ -90,6 +164,21 @@ def joint_probabilities(
                 probability *= event.probability
         found.append(probability)
     return found
+
+
+def enough_alone(target: Node, events: Sequence[Event]) -> list[Event]:
+    """Those of the events that are a minimal cut set each. This needs no diagram."""
+    # A node's value has a bit for each trial, in which one event occurs. Its sign is its value with none.
+    places, values = {event: place for place, event in enumerate(events)}, dict[Node, int]()
+
+    def value(node: Node) -> int:
+        return values.get(node, 0) | (1 << places[node] if isinstance(node, Event) and node in places else 0)
+
+    for node in bottom_up([target], _certain_causes):
+        inputs = map(value, _certain_causes(node))
+        values[node] = _bitwise(node, inputs) if isinstance(node, Gate) else reduce(or_, inputs, 0)
+    found = value(target)
+    return [event for event, place in places.items() if found >> place & 1] if found > 0 else []
 
 
 def _may_be_linked(event: Event) -> bool:
@@ -116,3 +205,20 @@ def _literal(formula: Formula, gate: Gate, inputs: list[int]) -> int:
             return TRUE
         case "house_false":
             return FALSE
+
+
+def _bitwise(gate: Gate, inputs: Iterator[int]) -> int:
+    match gate.logic:
+        case "and" | "inhibit" | "transfer" | "house_true":
+            return reduce(and_, inputs, -1)
+        case "or" | "house_false":
+            return reduce(or_, inputs, 0)
+        case "not":
+            return ~next(inputs)
+        case "xor":
+            return reduce(xor, inputs)
+        case "vote":
+            at_least = [-1] + [0] * gate.at_least
+            for bits in inputs:
+                at_least[1:] = [more | fewer & bits for fewer, more in pairwise(at_least)]
+            return at_least[-1]

@@ -45,7 +45,7 @@ def finding_steps(quantification: Quantification, findings: Findings) -> Iterato
     if importance := findings.importance:
         keys = ("name", "probability", "birnbaum", "fussell_vesely", "raw", "rrw")
         lines = _cut_short(len(importance), "events")
-        if findings.probability and any(row["rrw"] is None for row in importance[:_ROWS]):
+        if findings.probability and any(r["rrw"] is None and r["birnbaum"] for r in importance[:_ROWS]):
             lines.append("RRW is infinite, and left blank, for an event that is in every cut set.")
         columns = ("event", "probability", "Birnbaum", "Fussell-Vesely", "RAW", "RRW")
         yield Step("Importance", lines, columns, [[row[key] for key in keys] for row in importance[:_ROWS]])

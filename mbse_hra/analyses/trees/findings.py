@@ -10,10 +10,10 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from mbse_hra.analyses.trees.compiling import Compiled, budget, joint_probabilities, overrun
+from mbse_hra.analyses.trees.compiling import Compiled, enough_alone, joint_probabilities, overrun
 from mbse_hra.analyses.trees.logic import Event, Gate, Node, bottom_up, gate_inputs, influences_on
 from mbse_hra.analyses.trees.quantification import Quantification
-from mbse_hra.engines.bdd.budget import BudgetExceeded
+from mbse_hra.engines.bdd.budget import Budget, BudgetExceeded
 from mbse_hra.engines.bdd.cut_sets import CutSets
 from mbse_hra.engines.bdd.importance import Influence, influences
 
@@ -22,7 +22,7 @@ Json = dict[str, Any]
 
 _MOST_CANDIDATES = 5_000
 _MOST_PAIRS = 200
-_NO_INFLUENCE = Influence(0.0, 0.0, 0.0)
+_ROUNDING = 1e-13
 
 
 class LazyDetails(Mapping[str, object]):
@@ -56,6 +56,8 @@ class Findings:
         self._all, self._options = quantification, quantification.options
         self._expansion = quantification.expansion
         self._overruns: dict[str, str] = {}
+        self._budget: Budget
+        """Of the attempt that is under way."""
 
     def details(self, drawn: bool = True, **given: object) -> Mapping[str, object]:
         """The layout of docs/trees.md, after ``given``. Without ``drawn`` it leaves out the nodes."""
@@ -70,7 +72,7 @@ class Findings:
         return LazyDetails(given, {"nodes": lambda: self.nodes, **later} if drawn else later)
 
     def incomplete(self, drawn: bool) -> list[str]:
-        _ = self.cut_sets, self.importance, self.single_human_errors, self.unstated_dependence
+        _ = self.cut_sets, self.importance, self.human_share, self.unstated_dependence
         _ = drawn and self.nodes
         return sorted(self._overruns.values())
 
@@ -105,10 +107,9 @@ class Findings:
         return self._attempt("the share of human error", self._share_of_humans)
 
     @cached_property
-    def single_human_errors(self) -> list[str] | None:
-        if not any(event.human for event in self.events):
-            return []
-        return self._attempt("the single human errors", self._find_singles)
+    def single_human_errors(self) -> list[str]:
+        humans = [event for event in self.events if event.human]
+        return sorted(event.id for event in enough_alone(self.target, humans)) if humans else []
 
     @cached_property
     def unstated_dependence(self) -> Json | None:
@@ -118,7 +119,9 @@ class Findings:
 
     def _attempt(self, what: str, work: Callable[[], T]) -> T | None:
         try:
-            return work()
+            with self._all.allowance.spend() as self._budget:
+                self._budget.check_time()
+                return work()
         except BudgetExceeded as error:
             self._note(what, error)
             return None
@@ -129,18 +132,27 @@ class Findings:
 
     @cached_property
     def _exact(self) -> Compiled:
+        whole = self._all.unfolded or self._all.compiled
         if self._all.targets == [self.target]:
-            return self._all.compiled
-        return Compiled([self.target], self._expansion, self._options)
+            return whole
+        return Compiled([self.target], self._expansion, self._options, whole.fixed, self._budget)
 
     @cached_property
     def _logic(self) -> Compiled:
-        return Compiled([self.target], None, self._options) if self._exact.switches else self._exact
+        exact = self._exact
+        if certain := sum(event in exact.fixed for event in self.events):
+            self._overruns["certain"] = (
+                f"the cut sets take the events of probability 0 or 1 ({certain:,}) as house events, "
+                "because the diagram is too large with them"
+            )
+        if not exact.switches:
+            return exact
+        return Compiled([self.target], None, self._options, exact.fixed, self._budget)
 
     @cached_property
     def _outcome(self) -> CutSets | str:
         try:
-            return CutSets(self._logic.diagram, budget(self._options))
+            return CutSets(self._logic.diagram, self._budget)
         except BudgetExceeded as error:
             return error.resource
 
@@ -156,7 +168,7 @@ class Findings:
 
     def _entries(self, sets: Sequence[Sequence[int]]) -> list[Json]:
         members = [sorted((self._event_of[v] for v in found), key=lambda e: (e.name, e.id)) for found in sets]
-        joint = joint_probabilities(members, self._expansion, self._options)
+        joint = joint_probabilities(members, self._expansion, self._options, self._budget)
         return [
             {
                 "events": [event.id for event in events],
@@ -170,7 +182,7 @@ class Findings:
     def _list_cut_sets(self) -> Json:
         wanted, count = self._options.cut_sets, self._sets.count()
         ceilings = {v: self._expansion.ceiling(event) for v, event in self._event_of.items()}
-        search = self._sets.most_probable(np.array(list(ceilings.values()), float), budget(self._options))
+        search = self._sets.most_probable(np.array(list(ceilings.values()), float), self._budget)
         listed: list[Json] = []
         seen, settled = 0, not wanted
         # Dependence can lift a cut set above others, so search on until no ceiling is high enough for that.
@@ -198,8 +210,11 @@ class Findings:
         rows = []
         for event in self.events:
             # An event that a house event cuts off, or a link of zero strength, is in no diagram.
-            own = found.get(exact.variables.get(event, 0), _NO_INFLUENCE._replace(if_true=top, if_false=top))
-            slope, removed, if_false = own.slope, own.slope * event.probability, own.if_false
+            own = found.get(exact.variables.get(event, 0), Influence(top, top, 0.0))
+            if event in exact.fixed:
+                own = self._influence_of_certain(event)
+            slope, if_false = own.slope, own.if_false
+            removed = slope * event.probability if event.probability else 0.0
             if switch := found.get(exact.switches.get(event, 0)):
                 removed, if_false = switch.slope, switch.if_false
                 slope = own.slope * (1 - event.probability) + removed
@@ -209,7 +224,7 @@ class Findings:
                     "name": event.name,
                     "human": event.human,
                     "probability": event.probability,
-                    "birnbaum": slope,
+                    "birnbaum": None if math.isnan(slope) else slope,
                     "fussell_vesely": _ratio(removed, top),
                     "raw": _ratio(own.if_true, top),
                     "rrw": _ratio(top, if_false),
@@ -217,16 +232,27 @@ class Findings:
             )
         return sorted(rows, key=lambda row: (-float(f"{row['fussell_vesely'] or 0:.12g}"), row["name"]))
 
+    def _influence_of_certain(self, event: Event) -> Influence:
+        """What is past the budget is not a number."""
+        top = self.probability
+        try:
+            other = self._all.if_reversed(event, self.target)
+        except BudgetExceeded as error:
+            self._note("some importance measures of events of probability 0 or 1", error)
+            other = math.nan
+        if math.isclose(other, top, rel_tol=_ROUNDING):
+            other = top
+        if_true, if_false = (top, other) if event.probability else (other, top)
+        return Influence(if_true, if_false, if_true - if_false)
+
     def _share_of_humans(self) -> float:
         exact = self._exact
+        if any(event.human and exact.fixed.get(event) for event in self.events):
+            without = exact.supposing({event: False for event in self.events if event.human}, self._budget)
+            return 1 - without.get(self.target, self.probability) / self.probability
         barred = {exact.switches.get(e) or exact.variables.get(e) for e in self.events if e.human}
         given = np.where([variable in barred for variable in exact.diagram.variables], 0.0, exact.given)
         return 1 - float(exact.diagram.probabilities(given)[0] / exact.probabilities()[0])
-
-    def _find_singles(self) -> list[str]:
-        # With every other event absent, the slope is 1 just where an event alone brings the target about.
-        found = influences(self._logic.diagram, np.zeros(len(self._event_of)))
-        return sorted(e.id for v, e in self._event_of.items() if e.human and found[v].slope == 1)
 
     def _find_pairs(self) -> Json:
         humans = [variable for variable, event in self._event_of.items() if event.human]
@@ -235,7 +261,7 @@ class Findings:
         related = dict.fromkeys(families.values(), 0)
         for place, variable in enumerate(humans):
             related[families[self._event_of[variable]]] |= 1 << place
-        clock = budget(self._options)
+        clock = self._budget
         count, pairs = 0, list[tuple[int, int]]()
         for place, bits in enumerate(self._sets.companions(humans, clock)):
             later = (bits & ~related[families[self._event_of[humans[place]]]]) >> place

@@ -6,22 +6,23 @@ from collections.abc import Sequence
 from math import expm1, fsum, log1p
 
 from mbse_hra.analyses.options import Options
-from mbse_hra.analyses.trees.compiling import Compiled, budget, joint_probabilities
+from mbse_hra.analyses.trees.compiling import Compiled, certain_events, joint_probabilities, trial
 from mbse_hra.analyses.trees.expansion import Expansion, Floor
 from mbse_hra.analyses.trees.logic import Event, Node, bottom_up, events_under, influences_on
+from mbse_hra.engines.bdd.budget import Budget, BudgetExceeded
 from mbse_hra.engines.bdd.cut_sets import CutSets
 from mbse_hra.foundation.caps import ERROR_COMBINATIONS, JOINT_FLOORS
 
 _REMEDY = "state the dependences instead"
 
 
-def joint_floors(targets: Sequence[Node], options: Options) -> list[Floor]:
+def joint_floors(targets: Sequence[Node], options: Options, budget: Budget) -> list[Floor]:
     """A common cause for each combination that is below the floor, just probable enough to lift it there."""
     least = options.joint_floor
     if not least:
         return []
-    combinations = _combinations(targets, options)
-    joint = joint_probabilities(combinations, Expansion(), options)
+    combinations = _combinations(targets, options, budget)
+    joint = joint_probabilities(combinations, Expansion(), options, budget)
     low = [(members, p) for members, p in zip(combinations, joint, strict=True) if p < least]
     if len(low) > JOINT_FLOORS.value:
         raise JOINT_FLOORS.exceeded(None, "--joint-floor", _REMEDY)
@@ -39,15 +40,15 @@ def joint_floors(targets: Sequence[Node], options: Options) -> list[Floor]:
     return floors
 
 
-def _combinations(targets: Sequence[Node], options: Options) -> list[list[Event]]:
+def _combinations(targets: Sequence[Node], options: Options, budget: Budget) -> list[list[Event]]:
     """The sets of two or more human errors that the targets' cut sets hold, the largest first."""
     found: set[frozenset[Event]] = set()
+    targets = [target for target in targets if sum(event.human for event in events_under([target])) > 1]
+    fixed = _fixed(targets, options, budget)
     for target in targets:
-        if sum(event.human for event in events_under([target])) < 2:
-            continue
-        logic = Compiled([target], None, options)
+        logic = Compiled([target], None, options, fixed, budget)
         humans = {v: e for v, e in zip(logic.diagram.variables, logic.events, strict=True) if e.human}
-        parts = CutSets(logic.diagram, budget(options)).combinations(humans, ERROR_COMBINATIONS.value)
+        parts = CutSets(logic.diagram, budget).combinations(humans, ERROR_COMBINATIONS.value)
         if parts is None:
             raise ERROR_COMBINATIONS.exceeded(None, "--joint-floor", _REMEDY)
         found.update(frozenset(humans[variable] for variable in part) for part in parts if len(part) > 1)
@@ -55,3 +56,16 @@ def _combinations(targets: Sequence[Node], options: Options) -> list[list[Event]
     place = {node: number for number, node in enumerate(nodes)}
     ordered = [sorted(members, key=place.__getitem__) for members in found]
     return sorted(ordered, key=lambda members: (-len(members), [place[event] for event in members]))
+
+
+def _fixed(targets: Sequence[Node], options: Options, budget: Budget) -> dict[Event, bool]:
+    """The certain events other than human errors, if the logic is too large with them."""
+    certain = certain_events(events_under(targets), Expansion())
+    if fixed := {event: state for event, state in certain.items() if not event.human}:
+        try:
+            Compiled(targets, None, options, {}, trial(budget))
+        except BudgetExceeded as error:
+            if error.resource != "nodes":
+                raise
+            return fixed
+    return {}

@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cached_property
 
 import numpy as np
 
 from mbse_hra.analyses.options import Options
-from mbse_hra.analyses.trees.compiling import Compiled, budget, overrun
+from mbse_hra.analyses.trees.compiling import Allowance, Compiled, overrun, trial
 from mbse_hra.analyses.trees.expansion import Expansion
 from mbse_hra.analyses.trees.floors import joint_floors
 from mbse_hra.analyses.trees.logic import Event, Node, bottom_up, gate_inputs
-from mbse_hra.engines.bdd.budget import BudgetExceeded
+from mbse_hra.engines.bdd.budget import Budget, BudgetExceeded
 from mbse_hra.engines.sampling import Numbers, latin_hypercube, summarize
 from mbse_hra.foundation.caps import SAMPLED_VALUES
 from mbse_hra.foundation.diagnostics import Location, refusal
@@ -22,6 +22,7 @@ from mbse_hra.foundation.rule_ids import Rule
 
 DEFAULT_SAMPLES = 10_000
 _NUMBERS_AT_ONCE = 1 << 22
+_TRIAL_GROWTH = 32
 
 
 class Quantification:
@@ -43,10 +44,12 @@ class Quantification:
         self.options = options
         self.trials = options.samples or DEFAULT_SAMPLES
         self._what, self._at = what, at
-        with self._within_budget("the exact probability"):
-            self.floors = joint_floors(self.targets if tops is None else tops, options)
+        self.allowance = Allowance(options)
+        self._reversed: dict[Event, Mapping[Node, float] | str] = {}
+        with self._within_budget("the exact probability") as budget:
+            self.floors = joint_floors(self.targets if tops is None else tops, options, budget)
             self.expansion = Expansion(self.floors)
-            self.compiled = Compiled(self.targets, self.expansion, options)
+            self.compiled = Compiled(self.targets, self.expansion, options, budget=budget)
         self.probabilities: Mapping[Node, float] = dict(
             zip(self.targets, self.compiled.probabilities(), strict=True)
         )
@@ -75,12 +78,38 @@ class Quantification:
         known.update(self.probabilities)
         if missing := [node for node in nodes if node not in known]:
             try:
-                known.update(
-                    zip(missing, Compiled(missing, self.expansion, self.options).probabilities(), strict=True)
-                )
+                known.update(zip(missing, self.exactly(missing), strict=True))
             except BudgetExceeded as error:
                 return BudgetExceeded(error.resource)
         return known
+
+    def exactly(self, nodes: Sequence[Node]) -> list[float]:
+        """The probabilities of further gates. Raises ``BudgetExceeded``."""
+        with self.allowance.spend() as budget:
+            budget.check_time()
+            return Compiled(nodes, self.expansion, self.options, budget=budget).probabilities()
+
+    @cached_property
+    def unfolded(self) -> Compiled | None:
+        """The diagram with the certain events as variables; None if that is too large."""
+        if not self.compiled.fixed:
+            return self.compiled
+        with self.allowance.spend() as budget, suppress(BudgetExceeded):
+            small = trial(budget, _TRIAL_GROWTH * self.compiled.diagram.size)
+            return Compiled(self.targets, self.expansion, self.options, {}, small)
+        return None
+
+    def if_reversed(self, event: Event, target: Node) -> float:
+        """The target's probability if a certain event went the other way. Raises ``BudgetExceeded``."""
+        if event not in self._reversed:
+            try:
+                with self.allowance.spend() as budget:
+                    self._reversed[event] = self.compiled.supposing({event: not event.probability}, budget)
+            except BudgetExceeded as error:
+                self._reversed[event] = error.resource
+        if isinstance(found := self._reversed[event], str):
+            raise BudgetExceeded(found)
+        return found.get(target, self.probabilities[target])
 
     def sample(self, beside: Sequence[Event] = (), progress: Progress = silent) -> dict[Node, Numbers]:
         """Each target's probability in each trial, and the value drawn for each event of ``beside``."""
@@ -92,20 +121,23 @@ class Quantification:
         draws = dict.fromkeys(event.draw or event.id for event in events if event.quantiles)
         values = np.empty((wanted, trials))
         variables, width = len(self.compiled.events), max(1, _NUMBERS_AT_ONCE // diagram.size)
-        clock = budget(self.options)
-        for block, uniform in latin_hypercube(draws, trials, self.options.seed):
-            # Quantiles are worked out for more trials at a time than a large diagram can take.
-            for part in _slices(block.stop - block.start, max(width, _NUMBERS_AT_ONCE // (len(events) + 1))):
-                drawn = np.empty((len(events), part.stop - part.start))
-                for row, e in enumerate(events):
-                    drawn[row] = e.quantiles(uniform[e.draw or e.id][part]) if e.quantiles else e.probability
-                into = values[:, block][:, part]
-                into[len(self.targets) :] = drawn[variables:]
-                for few in _slices(drawn.shape[1], width):
-                    with self._within_budget("sampling the uncertainty", "lower --samples, or "):
-                        clock.check_time()
-                    progress("Sampling uncertainty", (block.start + part.start + few.start) / trials)
-                    into[: len(self.targets), few] = diagram.probabilities(drawn[:variables, few])
+        with self._within_budget("sampling the uncertainty", "lower --samples, or ") as budget:
+            for block, uniform in latin_hypercube(draws, trials, self.options.seed):
+                # Quantiles are worked out for more trials at a time than a large diagram can take.
+                for part in _slices(
+                    block.stop - block.start, max(width, _NUMBERS_AT_ONCE // (len(events) + 1))
+                ):
+                    drawn = np.empty((len(events), part.stop - part.start))
+                    for row, e in enumerate(events):
+                        drawn[row] = (
+                            e.quantiles(uniform[e.draw or e.id][part]) if e.quantiles else e.probability
+                        )
+                    into = values[:, block][:, part]
+                    into[len(self.targets) :] = drawn[variables:]
+                    for few in _slices(drawn.shape[1], width):
+                        budget.check_time()
+                        progress("Sampling uncertainty", (block.start + part.start + few.start) / trials)
+                        into[: len(self.targets), few] = diagram.probabilities(drawn[:variables, few])
         return dict(zip((*self.targets, *beside), values, strict=True))
 
     def uncertainty(self, values: Numbers) -> dict[str, float]:
@@ -113,9 +145,10 @@ class Quantification:
         return {"samples": len(values), "seed": self.options.seed, **summarize(values)._asdict()}
 
     @contextmanager
-    def _within_budget(self, work: str, advice: str = "") -> Iterator[None]:
+    def _within_budget(self, work: str, advice: str = "") -> Iterator[Budget]:
         try:
-            yield
+            with self.allowance.spend() as budget:
+                yield budget
         except BudgetExceeded as error:
             needs, remedy = overrun(error, self.options)
             cause = f"{work} of {self._what} needs {needs}, and no approximation is given instead"

@@ -30,6 +30,10 @@ class Budget:
         self.nodes = nodes
         self._deadline = time.monotonic() + seconds
 
+    def part(self, nodes: int | None = None, share: float = 1.0) -> Budget:
+        """At most ``nodes``, and this share of the time that is left."""
+        return Budget(min(self.nodes, nodes or self.nodes), share * (self._deadline - time.monotonic()))
+
     def check_time(self) -> None:
         if time.monotonic() > self._deadline:
             raise BudgetExceeded("seconds")

@@ -32,7 +32,8 @@ def build(formula: Formula, targets: Sequence[int], budget: Budget) -> Diagram:
     if any(len(module.leaves) > MOST_VARIABLES for module in parts.modules):
         raise BudgetExceeded("variables")
     builder = _Builder(parts, budget)
-    budget.run(builder.build_all)
+    if parts.modules:
+        budget.run(builder.build_all)
     layout = Layout(
         leaves=builder.leaves,
         starts=builder.starts,

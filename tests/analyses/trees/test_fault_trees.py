@@ -274,6 +274,7 @@ def test_cut_sets_past_the_budget_are_left_out_with_a_reason(tmp_path, monkeypat
 
     monkeypatch.setattr("mbse_hra.engines.bdd.cut_sets.minimal_solutions", exhausted)
     top = solve(tmp_path, task("p", 0.1) + task("q", 0.2) + gate("top", "and", "p q"))["top"]
+    assert top.details["single_human_errors"] == []
     assert (top.value, top.details["cut_sets"], top.details["unstated_dependence"]) == (
         approx(0.02),
         None,
