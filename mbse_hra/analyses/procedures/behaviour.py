@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from math import fsum
 from typing import Literal, NamedTuple
 
-from mbse_hra.analyses.procedures.labels import is_answer, is_else, yes_branch
+from mbse_hra.analyses.procedures.labels import chosen_name, is_answer, is_else, yes_branch
 from mbse_hra.analyses.procedures.steps import DECISIONS, Edge, Findings, Step
 from mbse_hra.analyses.procedures.vocabulary import Vocabulary
 from mbse_hra.analyses.study import Study
@@ -221,7 +221,8 @@ class Behaviour:
         # Cameo's users often type the condition as the flow's name.
         by_name = len(flows) > 1 and not any(chances) and not any(flow.guard for flow in flows)
         texts = [
-            flow.name if by_name or (not flow.guard and is_else(flow.name)) else flow.guard for flow in flows
+            chosen_name(flow.name) if by_name or (not flow.guard and is_else(flow.name)) else flow.guard
+            for flow in flows
         ]
         texts = [text.strip().removeprefix("[").removesuffix("]").strip() for text in texts]
         rest = [at for at, text in enumerate(texts) if is_else(text) and not chances[at]]

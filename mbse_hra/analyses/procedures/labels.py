@@ -11,10 +11,16 @@ _NO = frozenset({"no", "false"})
 # These could as well be variables, so they count only where a Criterion or a Chance asks the question.
 _ALSO_YES = frozenset({"y", "ok", "okay", "pass", "passed"})
 _ALSO_NO = frozenset({"n", "notok", "nok", "fail", "failed"})
+_DEFAULT_NAME = re.compile(r"(controlflow|objectflow|activityedge)\d*")
 
 
 def _word(text: str) -> str:
     return re.sub(r"""[\s\[\]"'._-]+""", "", text).rstrip("!").casefold()
+
+
+def chosen_name(name: str) -> str:
+    """A flow's name, unless it is the one that a modelling tool gives every new flow."""
+    return "" if _DEFAULT_NAME.fullmatch(_word(name)) else name
 
 
 def is_answer(text: str) -> bool:
