@@ -84,7 +84,7 @@ def detect(path: Path, data: bytes) -> Format | None:
         plain = "\0" not in text
         return "sysml2" if plain and (suffix == ".sysml" or _SYSML2.search(text)) else None
     name = root.rpartition(":")[2]
-    if name == "opsa-mef":
+    if name in ("opsa-mef", "open-psa"):
         return "openpsa"
     if name.lower() in ("eofms", "peofms"):
         return "eofm"

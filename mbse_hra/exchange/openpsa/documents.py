@@ -128,7 +128,7 @@ class Definitions:
         return found
 
     def _read(self, path: Path, root: Source) -> None:
-        if root.tag != "opsa-mef":
+        if root.tag not in ("opsa-mef", "open-psa"):
             raise root.unsupported("as the root of an Open-PSA file", "use <opsa-mef>, in no namespace")
         if (version := root.attributes.get(FORMAT, str(FORMAT_VERSION))) != str(FORMAT_VERSION):
             cause = f"this export has format {version}, and this release reads {FORMAT_VERSION}"

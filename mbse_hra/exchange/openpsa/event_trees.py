@@ -72,7 +72,7 @@ class EventTrees:
                 self._diagnostics.warning(Rule.NOT_CARRIED_OVER, tree.location, cause, "define one for it")
 
     def _add(self, source: Source) -> None:
-        source.parts(0, 0)
+        frequency = self._frequency(source)
         if source.xml.get("event-tree") is None:
             cause = f"the initiating event '{source.name}' has no event tree, so it is left out"
             self._diagnostics.warning(Rule.NOT_CARRIED_OVER, source.location, cause, "name one in event-tree")
@@ -84,8 +84,6 @@ class EventTrees:
         self._open: list[tuple[Element, Source, _Place]] = []
         stretch = _Stretch(_Place(tree))
         first = self._follow(self._part(tree, "initial-state"), stretch)
-        stated = source.attributes.get(FREQUENCY)
-        frequency = None if stated is None else within(number(stated, source), source, FREQUENCY, None)
         if frequency is None and 1 < math.prod(stretch.factors) < math.inf:
             frequency, stretch.factors = math.prod(stretch.factors), []
         self._initiator.annotations = (hra.InitiatingEvent(location=source.location, frequency=frequency),)
@@ -103,6 +101,18 @@ class EventTrees:
                 states = place.states | {(asked, state)} if asked in self._tested else place.states
                 stretch = _Stretch(place._replace(states=states))
                 self._add_branch(fork, self._follow(path, stretch), state, stretch, path)
+
+    def _frequency(self, initiator: Source) -> float | None:
+        """From the attribute that our exports have, or the element that OpenPRA's have."""
+        stated = initiator.attributes.get(FREQUENCY)
+        for part in initiator.parts(0, 1):
+            if part.tag != "frequency":
+                raise part.unsupported("in an initiating event", "give an expression inside <frequency>")
+            if stated is not None:
+                cause = f"'{initiator.name}' has both a <frequency> and the attribute {FREQUENCY}"
+                raise part.error(Rule.CONFLICTING_INPUTS, cause, "keep one")
+            return within(self._expressions.certain(part.parts(1, 1)[0]), part, "the frequency", None)
+        return None if stated is None else within(number(stated, initiator), initiator, FREQUENCY, None)
 
     def _add_branch(
         self, fork: Element, target: Element, state: str, stretch: _Stretch, path: Source

@@ -14,17 +14,16 @@ from mbse_hra.model.classes import Element
 
 _REFERENCES = ("event", "gate", "basic-event", "house-event")
 _ARGUMENTS = {
-    **dict.fromkeys(("and", "or", "nand", "nor", "atleast", "cardinality"), (1, None)),
-    **dict.fromkeys(("xor", "iff", "imply"), (2, 2)),
+    **dict.fromkeys(("and", "or", "nand", "nor", "xor", "iff", "atleast", "cardinality"), (1, None)),
+    "imply": (2, 2),
     "not": (1, 1),
 }
 _GATES: dict[str, type[hra.Gate]] = {
     "and": hra.AndGate,
     "or": hra.OrGate,
-    "xor": hra.XorGate,
     "not": hra.NotGate,
 }
-_NEGATED = {"nand": "and", "nor": "or", "iff": "xor"}
+_NEGATED = {"nand": "and", "nor": "or"}
 
 Shape = tuple[hra.Gate, list[Element]]
 """A gate's annotation and its inputs."""
@@ -57,6 +56,11 @@ class Formulas:
             raise formula.error(Rule.DUPLICATE, f"<{tag}> names an event twice", "name each once")
         if tag in _GATES:
             return _GATES[tag](location=at), inputs
+        if tag in ("xor", "iff"):
+            odd = self._odd(formula, user, inputs)
+            # Both are associative, and each `iff` of a chain is a negated `xor`.
+            negated = tag == "iff" and len(inputs) % 2 == 0
+            return (hra.NotGate(location=at), [self._part(user, odd)]) if negated else odd
         if tag in _NEGATED:
             inner = self._part(user, (_GATES[_NEGATED[tag]](location=at), inputs))
             return hra.NotGate(location=at), [inner]
@@ -112,6 +116,14 @@ class Formulas:
         if problems:
             raise InputError(problems)
         return found
+
+    def _odd(self, formula: Source, user: Element, inputs: list[Element]) -> Shape:
+        """True where an odd number of the inputs is."""
+        if len(inputs) == 1:
+            return hra.Transfer(location=formula.location), inputs
+        halves = (inputs[: len(inputs) // 2], inputs[len(inputs) // 2 :])
+        sides = [h[0] if len(h) == 1 else self._part(user, self._odd(formula, user, h)) for h in halves]
+        return hra.XorGate(location=formula.location), sides
 
     def _vote(self, formula: Source, count: int, inputs: list[Element]) -> Shape:
         if not count:

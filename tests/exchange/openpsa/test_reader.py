@@ -26,6 +26,11 @@ def include(href):
     ("formula", "expected"),
     [
         (f"<iff>{refs('a b')}</iff>", 0.02 + 0.72),
+        # a alone 0.056, b alone 0.126, c alone 0.216, all three 0.006
+        (f"<xor>{refs('a b c')}</xor>", 0.404),
+        (f"<iff>{refs('a b c')}</iff>", 0.404),
+        (f'<iff>{refs("a b c")}<constant value="false"/></iff>', 1 - 0.404),
+        (f"<iff>{refs('a')}</iff>", 0.1),
         (f"<imply>{refs('a b')}</imply>", 1 - 0.1 * 0.8),
         (f'<cardinality min="1" max="2">{refs("a b c")}</cardinality>', 0.496 - 0.006),
         (f'<cardinality min="0" max="0">{refs("a b c")}</cardinality>', 0.504),
@@ -152,3 +157,24 @@ def test_a_member_of_a_group_cannot_be_defined_again(tmp_path):
         <members><basic-event name="x"/><basic-event name="y"/></members>
         {floats("distribution", 0.1)}{floats("factor", 0.1)}</define-CCF-group>"""
     assert [error.rule for error in errors_of(analyze, one_event(tmp_path, 0.1, group))] == ["duplicate"]
+
+
+def test_the_root_that_xfta_writes_is_read_in_a_folder_too(tmp_path):
+    tree = fault_tree(ABC, top=f"<and>{refs('a b')}</and>")
+    (tmp_path / "tree.xml").write_text(f"<!DOCTYPE open-psa>\n<open-psa>{tree}</open-psa>")
+    assert top_of(tmp_path).value == approx(0.1 * 0.2)
+
+
+def test_an_initiating_event_may_hold_its_frequency(tmp_path):
+    def model(content):
+        tree = f'<initial-state>{floats("collect-expression", 0.25)}<sequence name="S"/></initial-state>'
+        return write_mef(
+            tmp_path,
+            f'<define-initiating-event name="I" event-tree="E">{content}</define-initiating-event>'
+            f'<define-event-tree name="E"><define-sequence name="S"/>{tree}</define-event-tree>',
+        )
+
+    results = analyze(model(f"<frequency>{floats('mul', 2, 3)}</frequency>")).results
+    assert {result.name: result.value for result in results}["S"] == approx(6 * 0.25)
+    assert errors_of(analyze, model(floats("frequency", -1)))[0].rule == "out-of-range"
+    assert errors_of(analyze, model('<float value="1"/>'))[0].rule == "unsupported"
