@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from importlib import import_module
 
 from mbse_hra.analyses.study import Study
+from mbse_hra.engines.expressions.tree import ExpressionError
 from mbse_hra.engines.markov.prism import write
 from mbse_hra.engines.markov.program import Specification
 from mbse_hra.foundation.diagnostics import Diagnostics, refusal
@@ -40,7 +41,10 @@ def export(studies: Sequence[Study], diagnostics: Diagnostics) -> Mapping[str, b
         while f"{ending}.prism" in files:
             count += 1
             ending = f"-{name}-{count}"
-        files[f"{ending}.prism"], files[f"{ending}.props"] = (
-            text.encode("ascii") for text in write(specification)
-        )
+        try:
+            texts = write(specification)
+        except ExpressionError as error:
+            cause = f"'{label(element)}' cannot be written as PRISM: {error.cause}"
+            raise refusal(Rule.UNSUPPORTED, element.location, cause, error.remedy) from None
+        files[f"{ending}.prism"], files[f"{ending}.props"] = (text.encode("ascii") for text in texts)
     return files

@@ -1,8 +1,11 @@
+import re
+
 import pytest
 
 from mbse_hra.exchange.prism import export
 from mbse_hra.foundation.diagnostics import Diagnostics
-from tests.support.procedures import PHARMACY, analysis_of, hep, model_text
+from tests.support.procedures import PHARMACY, analysis_of, check, exported, hep, model_text
+from tests.support.refusals import errors_of
 from tests.support.storm import storm_values
 
 
@@ -29,3 +32,29 @@ def test_a_model_with_nothing_to_export_is_refused(cli, tmp_path):
     )
     assert (run.exit_code, list(tmp_path.iterdir())) == (2, [])
     assert "no procedure and no task model" in run.stderr
+
+
+def counting(name, condition):
+    return analysis_of(
+        f"attribute {name} : Integer := 0 {{ @IntegerRange {{ maximum = 3; }} }}"
+        "attribute big : Integer = 1000000000;"
+        f"first start; then assign {name} := 2; then decide d {check(0.1, condition)}"
+        f"if true then done; else a; action a {hep(0.1)} then done;"
+    )
+
+
+@pytest.mark.parametrize("word", ["minmax", "maxmin", "Pminmax", "Rmaxmax"])
+def test_no_variable_is_named_by_a_keyword_of_prism(word):
+    model, _ = exported(counting(word, f"{word} == 2"))
+    assert f"{word}_2 : [0..3]" in model
+    assert not re.search(rf"\b{word}\b", re.sub("//.*", "", model))
+
+
+@pytest.mark.parametrize("condition", ["n * big > 5", "big + big + big - big > n", "n % 2000000000 == 2"])
+def test_whole_numbers_that_could_pass_32_bits_are_refused(condition):
+    (error,) = errors_of(exported, counting("n", condition))
+    assert ("32 bits" in error.cause, error.location.line) == (True, 2)
+
+
+def test_large_whole_numbers_that_fit_are_exported():
+    assert "big + big" in exported(counting("n", "big + big + n > 5"))[0]

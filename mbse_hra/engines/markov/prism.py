@@ -4,16 +4,20 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from operator import add, mul, sub
 
-from mbse_hra.engines.expressions.printing import to_prism
+from mbse_hra.engines.expressions.parsing import LARGEST_INTEGER
+from mbse_hra.engines.expressions.printing import to_prism, to_sysml
 from mbse_hra.engines.expressions.tree import (
     BOOLEAN,
     FALSE,
     Constant,
     Expression,
+    ExpressionError,
     Member,
     Name,
+    Operation,
     Type,
     all_of,
     apply,
@@ -30,13 +34,58 @@ _RESERVED = (
     "endobservables endplayer endrewards endsystem F false filter floor formula func G global I init int "
     "invariant label log LRA ma max mdp min mod module multi nondeterministic observable observables of P "
     "player Pmax Pmin pomdp popta pow prob probabilistic pta quantile R rate rewards Rmax Rmin round S smg "
-    "stochastic system T true U W X"
+    "stochastic system T true U W X maxmax maxmin minmax minmin Pmaxmax Pmaxmin Pminmax Pminmin Rmaxmax "
+    "Rmaxmin Rminmax Rminmin"
 )
+_ARITHMETIC = {"+": add, "-": sub, "*": mul}
+
+_Span = tuple[int, int]
 
 
 def write(specification: Specification) -> tuple[str, str]:
-    """The model and the properties. Both are ASCII, and a name from the model can only be a name in them."""
+    """The model and the properties. Both are ASCII, and a name from the model can only be a name in them.
+
+    Raises ``ExpressionError`` if a whole number could pass PRISM's 32 bits.
+    """
     return _Writer(specification).texts()
+
+
+def _span(expression: Expression, known: Mapping[str, _Span | None]) -> _Span | None:
+    """The least and the greatest value of a whole number; None for any other type."""
+    if isinstance(expression, Name):
+        return known.get(expression.key)
+    if isinstance(expression, Constant) and type(expression.value) is int:
+        return _fitting(expression, expression.value)
+    if not isinstance(expression, Operation):
+        return None
+    operator = expression.operator
+    spans = [_span(operand, known) for operand in expression.operands][operator == "if" :]
+    if spans[0] is None or operator not in ("+", "-", "*", "%", "neg", "if"):
+        return None
+    low, high = spans[0]
+    for span in spans[1:]:
+        if span is None:
+            return None
+        if operator == "%":
+            # The printed form adds the divisor to a remainder.
+            largest = max(map(abs, span))
+            _fitting(expression, 2 * largest - 1)
+            ends = [0 if span[0] > 0 else -largest, largest - 1]
+        elif operator == "if":
+            ends = [low, high, *span]
+        else:
+            ends = [_ARITHMETIC[operator](left, right) for left in (low, high) for right in span]
+        low, high = _fitting(expression, *ends)
+    return (-high, -low) if operator == "neg" else (low, high)
+
+
+def _fitting(expression: Expression, *values: int) -> _Span:
+    if abs(furthest := max(values, key=abs)) > LARGEST_INTEGER:
+        cause = (
+            f"'{to_sysml(expression)[:80]}' can reach {furthest:,}, and PRISM's whole numbers have 32 bits"
+        )
+        raise ExpressionError(cause, f"keep them within {LARGEST_INTEGER:,}, or use a Real")
+    return min(values), max(values)
 
 
 def _ascii(text: str) -> str:
@@ -73,6 +122,13 @@ class _Writer:
         # Hashing a type takes as long as it has literals, and a procedure's steps can be thousands.
         self._literals_by_id: dict[int, list[str]] = {}
         self._totals: list[str] = []
+        self._spans: dict[str, _Span | None] = {}
+        for key, variable in self._variables.items():
+            # PRISM also works out the width of the range.
+            _fitting(Name(key), variable.low, variable.high, variable.high - variable.low + 1)
+            self._spans[key] = (variable.low, variable.high)
+        for key, formula in self._program.formulas.items():
+            self._spans[key] = _span(formula, self._spans)
 
     def texts(self) -> tuple[str, str]:
         title, program, _, notes = self._specification
@@ -101,6 +157,7 @@ class _Writer:
         return self._literals_by_id[id(kind)][named.index]
 
     def _text(self, expression: Expression) -> str:
+        _span(expression, self._spans)
         return to_prism(expression, self._identifier)
 
     def _formula(self, key: str, formula: Expression) -> str:
