@@ -4,6 +4,13 @@ import re
 
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
 _FORMULA = re.compile(r"'*(?:[\t\r]|\s*[=+\-@])")
+# Not NFKC, which would also turn 10³ into 103.
+_FULL_WIDTH = {0x3000: " ", **{code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}}
+
+
+def narrow(text: str) -> str:
+    """With ASCII in place of the full-width digits, letters and signs that East Asian keyboards type."""
+    return text if text.isascii() else text.translate(_FULL_WIDTH)
 
 
 def printable(text: str) -> str:

@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from mbse_hra.foundation.diagnostics import Location, refusal, suggest
+from mbse_hra.foundation.plain_text import narrow
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.model.results import Input
 
@@ -105,7 +106,7 @@ def table_names() -> list[str]:
 
 
 def fold_key(key: str) -> str:
-    return ".".join(part.lstrip("0") or "0" for part in _KEY_PARTS.findall(key.casefold()))
+    return ".".join(part.lstrip("0") or "0" for part in _KEY_PARTS.findall(narrow(key).casefold()))
 
 
 def column_statuses(text: str) -> dict[str, str]:

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from mbse_hra.foundation.diagnostics import Diagnostics, InputError, refusal, suggest
+from mbse_hra.foundation.plain_text import narrow
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.methods.catalogue import (
     MODEL_LABELLED,
@@ -206,6 +207,7 @@ def _value(column: Column, cell: Cell, old: Row | None, decimal_comma: bool) -> 
     if column.type in NUMERIC_TYPES:
         kind: FeatureType = "integer" if column.type == "count" else "real"
         feature = Feature(column.name, kind, "", False, "", "", *_RANGES[column.type])
+        text = narrow(text)
         if decimal_comma and not re.fullmatch(r"[1-9]\d{0,2},\d{3}", text):
             text = text.replace(",", ".")
         return float(parse_scalar(feature, text, at) or 0)

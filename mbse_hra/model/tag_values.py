@@ -6,6 +6,7 @@ import math
 import re
 
 from mbse_hra.foundation.diagnostics import Location, refusal, suggest
+from mbse_hra.foundation.plain_text import narrow
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.model.classes import Element
 from mbse_hra.model.navigation import qualified_name
@@ -20,7 +21,7 @@ _BOOLEANS = {"true": True, "yes": True, "1": True, "false": False, "no": False, 
 
 def fold(word: str) -> str:
     """The form in which words are compared: letter case, spaces, hyphens and underscores do not count."""
-    return re.sub(r"[\s_-]+", "", word).casefold()
+    return re.sub(r"[\s_-]+", "", narrow(word)).casefold()
 
 
 def parse_scalar(feature: Feature, given: Scalar, at: Location | None) -> Scalar | None:
@@ -33,7 +34,7 @@ def parse_scalar(feature: Feature, given: Scalar, at: Location | None) -> Scalar
         return None
     if feature.type == "string":
         return text
-    text = text.strip()
+    text = narrow(text).strip()
     if feature.type == "enum":
         return _literal(feature, text, at)
     if feature.type == "boolean":

@@ -15,10 +15,12 @@ from mbse_hra.exchange.worksheet.numbers import decimal_marks
 from mbse_hra.foundation.caps import FILE_BYTES, TEXT_BYTES
 from mbse_hra.foundation.diagnostics import Diagnostics, Location, refusal
 from mbse_hra.foundation.files import read_bytes
+from mbse_hra.foundation.plain_text import narrow
 from mbse_hra.foundation.rule_ids import Rule
 
 _OLE = bytes.fromhex("d0cf11e0a1b11ae1")
 _NUMERIC = frozenset(n for n, c in COLUMNS.items() if c.feature and c.feature.type in ("real", "integer"))
+_CODED = {*_NUMERIC, "epcs", "table_item", "recovery_item", "generic_task", "failure_type"}
 _FRACTION = re.compile(r"\d+([eE][+-]?\d+|\s*%)?")
 _EPC = re.compile(r"\d+\s*:\s*[\d.,]+")
 
@@ -81,6 +83,10 @@ def _holds_ratings(header: Header) -> bool:
 def _rows(grid: Grid, header: Header, diagnostics: Diagnostics) -> Iterator[Row]:
     names = {position: name for name, position in header.columns.items()}
     lines = [line for line in grid.lines if line.number > header.line.number]
+    for line in lines:
+        for at, cell in line.cells.items():
+            if isinstance(cell, str) and not cell.isascii() and names.get(at) in _CODED:
+                line.cells[at] = narrow(cell)
     numbers = (cell for line in lines for at, cell in line.cells.items() if names.get(at) in _NUMERIC)
     marks = decimal_marks(numbers) or ("," if grid.separator == ";" else ".")
     for line in lines:
