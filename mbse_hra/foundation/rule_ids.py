@@ -22,6 +22,10 @@ class Rule(StrEnum):
     ENCODING = "encoding", "A file's text encoding is wrong, or had to be guessed."
     SYNTAX = "syntax", "A file breaks the grammar of its format."
     IMPORT_VISIBILITY = "import-visibility", "A SysML v2 import lacks `private` or `public`."
+    NESTED_PARAMETER = (
+        "nested-parameter",
+        "A SysML v2 tag names a parameter in a way that other tools reject.",
+    )
     TOO_LARGE = "too-large", "Input is past a stated limit of size or nesting."
     UNSAFE_INPUT = "unsafe-input", "Input asks to reach the network or a file outside the model's folders."
     NEWER_FORMAT = "newer-format", "A file was written in a later format version than this release reads."

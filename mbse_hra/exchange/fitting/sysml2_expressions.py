@@ -184,7 +184,10 @@ def _spelt(path: Path) -> str:
 
 
 def _assign_parameters(elements: list[Element], profile: Profile) -> None:
-    """Turns ``parameters = "hep = Plant::base"`` into ``hep = base``, which is read as exactly that."""
+    """Turns ``parameters = "hep = Plant::base"`` into ``hep = base``, which is read as exactly that.
+
+    SysML v2 allows it only for an attribute of a package.
+    """
     attributes = defaultdict(list)
     for element in elements:
         if element.kind is Kind.ATTRIBUTE:
@@ -198,7 +201,7 @@ def _assign_parameters(elements: list[Element], profile: Profile) -> None:
             if name in known and name not in annotation.tags and len(found := attributes[parameter]) == 1:
                 tag, (attribute,) = known[name], found
                 fitting = (tag.enumeration or tag.type.title(), "", "Integer" if tag.type == "real" else "")
-                if tag.type != "reference" and (is_nested(attribute) or attribute.type_name in fitting):
+                if tag.type != "reference" and not is_nested(attribute) and attribute.type_name in fitting:
                     assigned[name] = Tag((attribute,))
         if len(assigned) == len(bindings):
             del annotation.tags["parameters"]

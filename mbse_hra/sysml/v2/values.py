@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from mbse_hra.foundation.diagnostics import Diagnostics
 from mbse_hra.foundation.rule_ids import Rule
-from mbse_hra.sysml.graph import Kind, Opaque, Symbol, Value
+from mbse_hra.sysml.graph import Element, Kind, Opaque, Symbol, Value
 from mbse_hra.sysml.profile import TagDefinition
 from mbse_hra.sysml.v2.cursor import NAME_STARTS, Cursor
 from mbse_hra.sysml.v2.elements import Elements
@@ -72,7 +72,19 @@ class ValueReader:
             cursor.qualified_name()
         elif cursor.kinds[cursor.at : cursor.at + 2] == [".", "metadata"]:
             cursor.at += 2
+        else:
+            return self._checked(self._named(reference, feature, tag), feature, tag)
         return self._named(reference, feature, tag)
+
+    def _checked(self, value: Value, feature: Node, tag: TagDefinition | None) -> Value:
+        """A value in metadata must be model-level evaluable, and a nested feature is not."""
+        if not isinstance(value, Element) or tag is None or tag.type == "reference":
+            return value
+        if value.kind is Kind.ATTRIBUTE and value.owner and value.owner.kind is not Kind.PACKAGE:
+            cause = f"'{value.name}' is not directly in a package, so other SysML v2 tools reject it here"
+            remedy = f'move it into a package, or write parameters = "{tag.name} = {value.name}"'
+            self._diagnostics.warning(Rule.NESTED_PARAMETER, feature.location, cause, remedy)
+        return value
 
     def _named(self, reference: Reference, feature: Node, tag: TagDefinition | None) -> Value:
         scope = feature.owner and feature.owner.owner
