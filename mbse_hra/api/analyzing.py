@@ -75,7 +75,8 @@ def _say_what_next(project: Project, study: Study, diagnostics: Diagnostics) -> 
         remedy = "fill in the method column and that method's inputs"
     else:
         at = project.paths[0]
-        cause = "no annotation gives a result" if study.stereotypes else "nothing in this model is annotated"
+        marked = study.stereotypes or any(found.rule is Rule.UNSUPPORTED for found in project.diagnostics)
+        cause = "no annotation gives a result" if marked else "nothing in this model is annotated"
         remedy = (
             f"to rate its actions ({actions}), run `mbse-hra worksheet MODEL -o ratings.xlsx`, fill that in, "
             "and run `mbse-hra analyze MODEL --with ratings.xlsx`"

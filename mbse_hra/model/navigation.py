@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from mbse_hra.foundation.diagnostics import Location, closest, refusal
 from mbse_hra.foundation.rule_ids import Rule
-from mbse_hra.model.classes import Action, Element, Model, Node, Package, Region
+from mbse_hra.model.classes import Action, Element, Model, Node, Package, Part, Region
 
 E = TypeVar("E", bound=Element)
 
@@ -57,17 +57,27 @@ def kind_name(element: Element) -> str:
 
 
 def label(element: Element) -> str:
-    """The element's name on one line, or a stand-in. Diagrams show an unnamed action by its body."""
+    """The element's name on one line, or a stand-in.
+
+    As in diagrams, an unnamed action is shown by its body, and an unnamed part by its type.
+    """
+    if not element.name and isinstance(element, Part) and element.definition and element.definition.name:
+        element = element.definition
+    return _segment(element)
+
+
+def _segment(element: Element) -> str:
+    """In a qualified name, the name of a part's type would make that of the type itself ambiguous."""
     shown = element.name or (element.effect[:120] if isinstance(element, Action) else "")
     return " ".join(shown.split()) or f"(unnamed {kind_name(element)})"
 
 
 def qualified_name(element: Element) -> str:
-    """Its owners' labels and its own, joined by ``::``. Unnamed packages and regions are passed over."""
+    """Its owners' names and its own, joined by ``::``. Unnamed packages and regions are passed over."""
     path = [
-        label(owner) for owner in owners(element) if owner.name or not isinstance(owner, Package | Region)
+        _segment(owner) for owner in owners(element) if owner.name or not isinstance(owner, Package | Region)
     ]
-    return "::".join((*reversed(path), label(element)))
+    return "::".join((*reversed(path), _segment(element)))
 
 
 class NameIndex:

@@ -43,7 +43,7 @@ def command(models: tuple[Path, ...], form: TableFormat | Literal["json"]) -> No
     print_text(render(("what", "count"), [(n.replace("_", " "), c) for n, c in counts.items()], form) + "\n")
     if annotations:
         print_text(render(("stereotype", "elements"), list(annotations.items()), form))
-    elif counts["actions"]:
+    elif counts["actions"] or counts["activities"]:
         print_text("Nothing is annotated. Start with `mbse-hra worksheet MODEL -o ratings.xlsx`.\n")
     else:
         print_text("Nothing is annotated, and there are no actions to rate. See `mbse-hra init --help`.\n")

@@ -53,6 +53,7 @@ def apply_profile(revision: Revision, part: Part) -> str:
             _apply_to(
                 revision, revision.part_of(package), package, mount if package.document is document else None
             )
+            draft.supplied |= revision.part_of(package).draft.supplied
     prefix = draft.declare(mount.namespace, revision.profile.name)
     if mount.definition:
         draft.locate_schema(mount.namespace, mount.definition)

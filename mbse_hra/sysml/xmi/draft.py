@@ -46,6 +46,11 @@ class Draft:
         self._new_ids: set[str] = set()
 
     @property
+    def was_edited(self) -> bool:
+        """Whether an earlier edit left something on record."""
+        return bool(self._recorded)
+
+    @property
     def has_lost(self) -> bool:
         """Whether this edit takes something away, which may have been the last need for the profile."""
         return bool(self.splices.removed) or self.displaced.is_settled

@@ -21,6 +21,7 @@ _CONTAINMENTS = ("packagedElement", "nestedClassifier", "ownedBehavior")
 _NEVER_ELEMENTS = frozenset(
     {"ownedEnd", "qualifier", "type", "end", "inPartition", "client", "supplier", "annotatedElement"}
 )
+_ACTIVITY_CONTENT = ("node", "edge")
 _SPECIAL = frozenset({"Comment", "Region", "Pseudostate", "Profile", "Stereotype"})
 
 
@@ -138,8 +139,13 @@ class Elements:
                 return owner
         if "<" in name:
             name = plain(name)
+        element_id = attributes.get(document.id_key) or _made_up_id(node, owner)
+        if node.tag in _ACTIVITY_CONTENT:
+            # StarUML writes steps and flows inside their swimlane.
+            while owner is not None and owner.kind is Kind.PARTITION:
+                owner = owner.owner
         node.element = element = Element(
-            attributes.get(document.id_key) or _made_up_id(node, owner),
+            element_id,
             kind,
             name,
             metaclass,

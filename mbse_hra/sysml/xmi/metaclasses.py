@@ -33,7 +33,10 @@ _METACLASSES = {
     Kind.MERGE: ("MergeNode",),
     Kind.FORK: ("ForkNode",),
     Kind.JOIN: ("JoinNode",),
-    Kind.OBJECT_NODE: ("ActivityParameterNode", "CentralBufferNode", "DataStoreNode", "ExpansionNode"),
+    Kind.OBJECT_NODE: (
+        *("ActivityParameterNode", "CentralBufferNode", "DataStoreNode", "ExpansionNode"),
+        "ObjectNode",
+    ),
     Kind.CONTROL_FLOW: ("ControlFlow", "ExceptionHandler"),
     Kind.OBJECT_FLOW: ("ObjectFlow",),
     Kind.PARTITION: ("ActivityPartition",),

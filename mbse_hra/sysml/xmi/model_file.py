@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
+from urllib.parse import unquote
 
 from mbse_hra.foundation.caps import ARCHIVE_BYTES
 from mbse_hra.foundation.diagnostics import Location, refusal
@@ -38,6 +40,8 @@ class ModelFile:
         else:
             self.documents = [Document(path, "", data)]
         self.tool, self.version = _exporter(self.documents[0])
+        if self.tool == "StarUML":
+            _decode_texts(self.documents[0])
         self.dialect: Dialect = "xmi"
         if eclipse := re.search(r"eclipse\.org/uml2/([\d.]+)", self.documents[0].uml_namespace):
             self.dialect = "papyrus"
@@ -121,6 +125,16 @@ def top_extensions(document: Document, holding: str) -> Iterator[tuple[Node, str
         found = _FIRST_CHILD.match(document.data, extension.content_start, extension.close)
         if found and found[1] == holding.encode():
             yield extension, (found[2] or b"").decode()
+
+
+def _decode_texts(document: Document) -> None:
+    """StarUML writes every value as part of a URI. One with a space is from an export that did not."""
+    for node in document.nodes:
+        attributes = node.attributes
+        for key in ("name", "body", "value") if document.type_key in attributes else ():
+            if "%" in (text := attributes.get(key, "")) and " " not in text:
+                with suppress(UnicodeDecodeError):
+                    attributes[key] = unquote(text, errors="strict")
 
 
 def _exporter(document: Document) -> tuple[str, str]:

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from mbse_hra.sysml.xmi.applications import base_of
 from mbse_hra.sysml.xmi.applied_profile import apply_profile, remove_profile_file, withdraw_profile
 from mbse_hra.sysml.xmi.draft import Draft
 from mbse_hra.sysml.xmi.embedded_profile import EmbeddedProfiles
 from mbse_hra.sysml.xmi.model_file import ModelFile
 from mbse_hra.sysml.xmi.parts import Part
 from mbse_hra.sysml.xmi.revision import Revision
+from mbse_hra.sysml.xmi.scanner import Node
 
 _FOUND = "found="
 
@@ -17,10 +19,17 @@ def keep_profile_in_step(revision: Revision) -> None:
     workspace = revision.workspace
     embedded = EmbeddedProfiles(revision)
     files = sorted((file for file in workspace.files if file.given), key=lambda f: len(workspace.used_by(f)))
+    untouched = {draft for draft in revision.drafts.values() if not draft.record}
     for file in files:
         # A shared part must not depend on the rest of its project, so it is the first to get the profile.
         for part in sorted(_parts(revision, file), key=lambda part: not part.is_shared):
             _provide(revision, embedded, part)
+    for draft in untouched:
+        # The user's applications that did without what was just added can do without it again.
+        if draft.supplied:
+            users = sum(not revision.is_ours(node) for node in revision.remaining(draft.document))
+            if users := users + draft.displaced.absent:
+                draft.record.add(f"{_FOUND}{users}")
     withdrawn = [file for file in files if _is_done_with(revision, embedded, file)]
     brought = set()
     for file in files:
@@ -48,19 +57,13 @@ def _parts(revision: Revision, file: ModelFile) -> list[Part]:
 
 
 def _provide(revision: Revision, embedded: EmbeddedProfiles, part: Part) -> None:
-    draft, changes = part.draft, revision.changes.get(part, ())
+    changes = revision.changes.get(part, ())
     if part not in revision.additions and not changes:
         return
-    untouched = not draft.record
     if part.file.dialect == "cameo":
         revision.write_additions(part, embedded.provide(part))
     elif part in revision.additions or not all(revision.graph.stereotypes.meaning(c[0]).via for c in changes):
         revision.write_additions(part, apply_profile(revision, part))
-    # The user's applications that did without what was just added can do without it again.
-    if untouched and draft.supplied:
-        users = sum(not revision.is_ours(node) for node in revision.remaining(part.document))
-        if users := users + draft.displaced.absent:
-            draft.record.add(f"{_FOUND}{users}")
 
 
 def _forget_found(draft: Draft) -> None:
@@ -70,6 +73,20 @@ def _forget_found(draft: Draft) -> None:
 def _is_busy(revision: Revision, draft: Draft) -> bool:
     adding = any(part in revision.additions for part in revision.parts[draft.document])
     return adding or draft.displaced.waiting > 0
+
+
+def _was_edited_for(revision: Revision, file: ModelFile, home: ModelFile) -> bool:
+    """Whether an earlier edit changed a file whose applications are on elements of another, ``home``."""
+    if file is home or not file.given or home not in revision.workspace.used_by(file):
+        return False
+    bases = (
+        base_of(node, revision.workspace)
+        for part in _parts(revision, file)
+        if part.draft.was_edited
+        for node in part.applications
+        if node in revision.stereotypes_of
+    )
+    return any(isinstance(base, Node) and base.document in home.documents for base in bases)
 
 
 def _is_done_with(revision: Revision, embedded: EmbeddedProfiles, file: ModelFile) -> bool:
@@ -82,6 +99,7 @@ def _is_done_with(revision: Revision, embedded: EmbeddedProfiles, file: ModelFil
     else:
         # A sub-model that is no package has the profile applied in the file above it.
         relying = [other for other in workspace.used_by(file) if revision.is_sub_model(other)]
+        relying += [other for other in workspace.files if _was_edited_for(revision, other, file)]
     documents = [d for other in (file, *relying) for d in other.documents if d in revision.drafts]
     if not any(revision.drafts[document].has_lost for document in documents):
         return False

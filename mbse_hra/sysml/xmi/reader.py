@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -12,13 +13,16 @@ from mbse_hra.foundation.diagnostics import Diagnostics
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.sysml.graph import Graph, Kind
 from mbse_hra.sysml.profile import Profile
-from mbse_hra.sysml.xmi.applications import Applications, has_base
+from mbse_hra.sysml.xmi.applications import Applications, base_of, has_base
 from mbse_hra.sysml.xmi.elements import Elements
 from mbse_hra.sysml.xmi.metaclasses import STRUCTURED_NODES
 from mbse_hra.sysml.xmi.scanner import Node
 from mbse_hra.sysml.xmi.stereotypes import Stereotypes
 from mbse_hra.sysml.xmi.structure import Structure
 from mbse_hra.sysml.xmi.workspace import Workspace
+
+_RAAML = re.compile("(?<![A-Za-z])(RAAML|FTA)")
+_RAAML_TREE_PARTS = (":Tree", ":TopEvent", ":IntermediateEvent", ":BasicEvent", ":Gate", ":AND", ":OR")
 
 
 @dataclass(slots=True, eq=False, kw_only=True, repr=False)
@@ -42,7 +46,8 @@ def read(files: Mapping[Path, bytes], profile: Profile, diagnostics: Diagnostics
         elements = Elements(workspace, stereotypes.is_own_profile)
         _check_content(workspace, diagnostics)
         Applications(workspace, elements, stereotypes, profile, diagnostics).apply()
-        Structure(workspace, elements).link()
+        Structure(workspace, elements, diagnostics).link()
+        _report_raaml(workspace, elements, diagnostics)
         return XmiGraph(
             elements.finish(diagnostics),
             [file.source for file in workspace.files],
@@ -64,16 +69,30 @@ def _check_content(workspace: Workspace, diagnostics: Diagnostics) -> None:
             diagnostics.error(Rule.NOT_A_MODEL, first.root.location, cause, remedy)
 
 
+def _report_raaml(workspace: Workspace, elements: Elements, diagnostics: Diagnostics) -> None:
+    """Once, and not for elements that have an annotation of ours as well."""
+    for node in elements.applications:
+        if node.tag.endswith(_RAAML_TREE_PARTS) and _RAAML.search(f"{node.tag} {node.namespace()}"):
+            base = base_of(node, workspace)
+            if isinstance(base, Node) and not (base.element and base.element.annotations):
+                cause = (
+                    f"the model has RAAML fault trees, as at '{base.name or base.id}', and they are not read"
+                )
+                remedy = "to analyse one, give its gates and events HRA stereotypes, or export it as Open-PSA"
+                diagnostics.warning(Rule.UNSUPPORTED, node.location, cause, remedy)
+                return
+
+
 def _counts(workspace: Workspace, elements: Elements) -> dict[str, int]:
     given = {document for document, file in workspace.file_of.items() if file.given}
     files = {document.file for document in given}
     found = Counter([(e.kind, e.metaclass) for e in elements.made if e.location and e.location.file in files])
     kinds: Counter[Kind] = Counter()
     for (kind, metaclass), number in found.items():
-        if metaclass not in STRUCTURED_NODES:
+        if metaclass not in (*STRUCTURED_NODES, "Activity"):
             kinds[kind] += number
     return {
-        "activities": found[Kind.ACTIVITY, "Activity"],
+        "activities": found[Kind.ACTIVITY, "Activity"] + found[Kind.ACTION, "Activity"],
         "actions": kinds[Kind.ACTION],
         "state_machines": kinds[Kind.STATE_MACHINE],
         "requirements": kinds[Kind.REQUIREMENT],

@@ -162,6 +162,11 @@ class Document:
         return self.root.tag.rpartition(":")[2] == "XMI"
 
     @cached_property
+    def most_words_in_id(self) -> int:
+        """XMI allows one. The ceiling keeps the search for such ids in a list quick."""
+        return min(max((key.count(" ") + 1 for key in self.ids if " " in key), default=1), 30)
+
+    @cached_property
     def models(self) -> list[Node]:
         """The UML elements at the top."""
         tops = self.root.children if self.is_wrapped else [self.root]

@@ -6,7 +6,10 @@ import re
 from collections import defaultdict
 from collections.abc import Callable
 
+from mbse_hra.foundation.diagnostics import Diagnostics
+from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.sysml.graph import Element, Kind
+from mbse_hra.sysml.xmi.activity_steps import make_steps
 from mbse_hra.sysml.xmi.behaviour import Behaviour
 from mbse_hra.sysml.xmi.elements import Elements, add_gap
 from mbse_hra.sysml.xmi.metaclasses import kind_of, metaclass_of
@@ -23,12 +26,13 @@ _PRIMITIVES = {
     **dict.fromkeys(("string", "estring"), "String"),
 }
 _PERFORMED = (Kind.ACTION, Kind.ACTIVITY, Kind.DECISION, Kind.STATE_MACHINE)
+_FLOWS = (Kind.CONTROL_FLOW, Kind.OBJECT_FLOW)
 _REDEFINITIONS = ("redefinedProperty", "subsettedProperty")
 
 
 class Structure:
-    def __init__(self, workspace: Workspace, elements: Elements) -> None:
-        self._workspace, self._elements = workspace, elements
+    def __init__(self, workspace: Workspace, elements: Elements, diagnostics: Diagnostics) -> None:
+        self._workspace, self._elements, self._diagnostics = workspace, elements, diagnostics
         self._behaviour = Behaviour(workspace, elements, self.resolve)
         self._types: dict[Node | Absent, tuple[Kind, Element | None, str]] = {}
         self._lanes: dict[Element, dict[Element, None]] = defaultdict(dict)
@@ -42,7 +46,7 @@ class Structure:
             **dict.fromkeys((Kind.ACTIVITY, Kind.STATE_MACHINE), self._activity),
             **dict.fromkeys((Kind.ATTRIBUTE, Kind.PART), self._property),
             **dict.fromkeys((Kind.SATISFY, Kind.ALLOCATE, Kind.DEPENDENCY), self._relationship),
-            **dict.fromkeys((Kind.CONTROL_FLOW, Kind.OBJECT_FLOW), behaviour.flow),
+            **dict.fromkeys(_FLOWS, behaviour.flow),
             **dict.fromkeys((Kind.ACTION, Kind.DECISION), self._step),
             Kind.PARTITION: self._partition,
             Kind.COMMENT: self._comment,
@@ -55,6 +59,8 @@ class Structure:
         for element in self._elements.made:
             if element.kind in steps:
                 steps[element.kind](element, element.handle)  # type: ignore[arg-type]
+        for step in make_steps([e for e in self._elements.made if e.kind in _FLOWS]):
+            self._step(step, step.handle)  # type: ignore[arg-type]
         self._performers()
         self._documentation()
 
@@ -156,17 +162,26 @@ class Structure:
 
     def _step(self, element: Element, node: Node) -> None:
         self._behaviour.step(element, node)
-        for lane in self._workspace.references(node, "inPartition"):
-            if isinstance(lane, Node):
-                self._lanes[element][self._elements.of(lane)] = None
+        for lane in self._membership(node, "inPartition"):
+            self._lanes[element][self._elements.of(lane)] = None
 
     def _partition(self, element: Element, node: Node) -> None:
         for represented in self.resolve(element, node, "represents", Kind.BLOCK)[:1]:
             element.definition = represented
             element.name = element.name or represented.name
-        for member in self._workspace.references(node, "node"):
-            if isinstance(member, Node) and member.element and member.element.kind in _PERFORMED:
+        for member in self._membership(node, "node"):
+            if member.element and member.element.kind in _PERFORMED:
                 self._lanes[member.element][element] = None
+
+    def _membership(self, node: Node, feature: str) -> list[Node]:
+        """The steps of a swimlane, or the swimlanes of a step."""
+        found = self._workspace.references(node, feature)
+        if lost := [other.id for other in found if isinstance(other, Absent) and not other.file]:
+            what = "this swimlane holds" if feature == "node" else "this step is in the swimlane"
+            cause = f"{what} '{lost[0]}', which is not in the model, so a step may lack its actor"
+            remedy = "put the step into its swimlane again"
+            self._diagnostics.warning(Rule.UNRESOLVED_REFERENCE, node.location, cause, remedy)
+        return [other for other in found if isinstance(other, Node)]
 
     def _performers(self) -> None:
         found: dict[Element, dict[Element, None]] = defaultdict(dict)
@@ -175,8 +190,7 @@ class Structure:
             inner = [lane for lane in lanes if lane not in outer]
             if outer and not any(map(_is_annotated, inner)):
                 inner += [lane for lane in outer if _is_annotated(lane)][:1]
-            # An annotated lane stands for itself, since what it represents would not lead back to it.
-            found[step] = {(lane if lane.annotations else lane.definition or lane): None for lane in inner}
+            found[step] = dict.fromkeys(map(_actor, inner))
         for allocation in self._allocations:
             for source in allocation.sources:
                 if source.kind in _PERFORMED:
@@ -202,6 +216,15 @@ class Structure:
                 texts[parent.element].append(text)
         for element, paragraphs in texts.items():
             element.documentation = element.documentation or "\n\n".join(paragraphs)
+
+
+def _actor(lane: Element) -> Element:
+    """An annotated lane stands for itself, since what it represents would not lead back to it."""
+    part = lane.definition
+    if part is None or lane.annotations:
+        return lane
+    says_nothing = not (part.name or part.definition or part.generals or part.annotations or part.gaps)
+    return lane if says_nothing and lane.name else part
 
 
 def _outer_lanes(lane: Element) -> list[Element]:

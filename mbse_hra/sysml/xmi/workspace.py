@@ -98,6 +98,8 @@ class Workspace:
             else:
                 # EMF may write a reference to another file as `uml:Class other.uml#id`.
                 words = [word for word in text.split() if "#" in word or "#" not in text or ":" not in word]
+                if not all(map(document.ids.__contains__, words)):
+                    words = list(_rejoined(words, document))
                 found += (self.follow(document, word if "#" in word else f"#{word}") for word in words)
         for child in node.children:
             if child.tag == feature:
@@ -263,6 +265,16 @@ def schema_locations(document: Document) -> dict[str, str]:
             words = value.split()
             return dict(zip(words[::2], words[1::2], strict=False))
     return {}
+
+
+def _rejoined(words: list[str], document: Document) -> Iterator[str]:
+    """The ids of a list, where some tool has put spaces into ids. The longest that exists is taken."""
+    start = 0
+    while start < len(words):
+        stops = range(min(start + document.most_words_in_id, len(words)), start + 1, -1)
+        stop = next((stop for stop in stops if " ".join(words[start:stop]) in document.ids), start + 1)
+        yield " ".join(words[start:stop])
+        start = stop
 
 
 def _absolute(path: Path) -> Path:
