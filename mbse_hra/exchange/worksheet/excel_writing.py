@@ -115,7 +115,8 @@ def _lay_out(sheet: Any, rows: Sequence[SheetRow], choices: Mapping[str, Sequenc
     used.update(c.group for c in COLUMNS.values() if len(c.methods) == 1 and c.methods[0] in chosen)
     # Excel merges outlines that touch, so each group's first column stays out as its handle.
     sheet.sheet_properties.outlinePr.summaryRight = False
-    sheet.sheet_format.outlineLevelCol = 1
+    # openpyxl writes this as outlineLevelCol, which makes room for the outline's buttons.
+    sheet.column_dimensions.max_outline = 1
     previous = ""
     for column in COLUMNS.values():
         dimension = sheet.column_dimensions[_LETTERS[column.name]]

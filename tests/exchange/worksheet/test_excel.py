@@ -75,6 +75,7 @@ def test_a_workbook_guides_its_analyst(book):
     assert all(heading.comment.text for heading in sheet[1])
     assert sheet.column_dimensions[cell(book, "log", "epcs").column_letter].number_format == "@"
     assert sheet.column_dimensions[cell(book, "log", "action_stress").column_letter].hidden
+    assert sheet.sheet_format.outlineLevelCol == 1
     assert cell(book, "first_look", "epcs").font.italic
     assert not cell(book, "second_look", "epcs").font.italic
     assert ("A1", "0.005") in [(row[0], row[2]) for row in book["Tables"].iter_rows(values_only=True)]
