@@ -6,7 +6,7 @@ import gc
 import io
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from importlib import import_module
 from typing import Any, TextIO
@@ -100,7 +100,7 @@ def run() -> None:
     # A model is millions of objects that live until exit, and frequent collections would rescan them all.
     gc.set_threshold(200_000, 50, 100)
     try:
-        main(prog_name="mbse-hra")
+        main(expand_wildcards(sys.argv[1:]) if os.name == "nt" else None, prog_name="mbse-hra")
     except SystemExit as done:
         if _solver_is_running():
             sys.stdout.flush()
@@ -109,6 +109,23 @@ def run() -> None:
         raise
     finally:
         gc.freeze()
+
+
+def expand_wildcards(arguments: Iterable[str]) -> list[str]:
+    """Expands ``~``, variables, ``*`` and ``?``, which the shells of Windows leave to the program.
+
+    Click would also take brackets for a pattern, and open ``Plant 2.mdzip`` for ``Plant [v2].mdzip``.
+    """
+    from glob import glob
+
+    expanded = []
+    for argument in arguments:
+        if os.path.lexists(argument):
+            expanded.append(argument)
+        else:
+            text = os.path.expandvars(os.path.expanduser(argument))  # noqa: PTH111 - it may be no path
+            expanded += sorted(glob(text.replace("[", "[[]"), recursive=True)) or [text]  # noqa: PTH207
+    return expanded
 
 
 def _solver_is_running() -> bool:
