@@ -14,8 +14,10 @@ inputs:
     description: A design variant to check in place of the model itself.
   fail-on:
     description: The least severity that fails, error or warning.
+  require-limit:
+    description: Whether to fail if there is no limit to check, true or false.
   sarif-file:
-    description: Where to write SARIF.
+    description: Where to write SARIF. Waived and baseline findings are left out, as GitHub would open alerts for them.
   junit-file:
     description: Where to write JUnit XML.
   arguments:
@@ -57,13 +59,14 @@ runs:
         HRA_BASELINE: ${{ inputs.baseline }}
         HRA_VARIANT: ${{ inputs.variant }}
         HRA_FAIL_ON: ${{ inputs.fail-on }}
+        HRA_REQUIRE_LIMIT: ${{ inputs.require-limit }}
         HRA_SARIF: ${{ inputs.sarif-file }}
         HRA_JUNIT: ${{ inputs.junit-file }}
         HRA_ARGUMENTS: ${{ inputs.arguments }}
       run: |
         bin="$RUNNER_TEMP/mbse-hra/bin"
         [ -d "$bin" ] || bin="$RUNNER_TEMP/mbse-hra/Scripts"
-        command=("$bin/mbse-hra" check --format github)
+        command=("$bin/mbse-hra" check --format github --sarif-open-only)
         flag() { if [ -n "$2" ]; then command+=("--$1=$2"); fi; }
         lines() { while read -r line; do if [ -n "$line" ]; then command+=("$line"); fi; done <<< "${1//$'\r'/}"; }
         flag config "$HRA_CONFIG"
@@ -71,6 +74,11 @@ runs:
         flag baseline "$HRA_BASELINE"
         flag variant "$HRA_VARIANT"
         flag fail-on "$HRA_FAIL_ON"
+        case "$HRA_REQUIRE_LIMIT" in
+          true | True | TRUE) command+=(--require-limit) ;;
+          false | False | FALSE) command+=(--no-require-limit) ;;
+          ?*) echo "::error::require-limit must be true or false"; exit 2 ;;
+        esac
         flag sarif "$HRA_SARIF"
         flag junit "$HRA_JUNIT"
         lines "$HRA_ARGUMENTS"

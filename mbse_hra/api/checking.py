@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -17,11 +19,14 @@ from mbse_hra.checks.baseline import baseline_bytes, baseline_of, read_baseline
 from mbse_hra.checks.config import Config, factor_fault, read_config
 from mbse_hra.checks.findings import Check, FailOn
 from mbse_hra.checks.gate import decide, findings_in
-from mbse_hra.foundation.diagnostics import Diagnostics, Location, refusal
+from mbse_hra.foundation.diagnostics import Diagnostic, Diagnostics, Location, refusal
 from mbse_hra.foundation.files import read_bytes
 from mbse_hra.foundation.progress import Progress, silent
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.model.tag_values import Scalar, show
+
+# What an interrupted save or a checkout without LFS leaves. Other commands warn of it and go on.
+_LOST_CONTENT = ("the file is empty", "this is a Git LFS pointer")
 
 
 def check(
@@ -34,6 +39,7 @@ def check(
     write_baseline: PathLike | None = None,
     worse_factor: float | None = None,
     fail_on: FailOn | None = None,
+    require_limit: bool | None = None,
     settings: Mapping[str, Scalar] | None = None,
     options: Options | None = None,
     progress: Progress = silent,
@@ -42,9 +48,12 @@ def check(
 
     ``config`` is a TOML file, which supplies what is not given here; none is searched for. With
     ``write_baseline``, that file is written and the model is held against it, not against ``baseline``.
+    With ``require_limit``, a run that has no limit to check fails.
     Raises ``InputError`` if the input is invalid. A check that fails raises nothing: see ``passed``.
     """
     chosen = _overridden(read_config(Path(config)) if config else Config(), worse_factor, fail_on)
+    if require_limit is not None:
+        chosen = chosen._replace(require_limit=require_limit)
     source = Path(baseline) if baseline else chosen.baseline
     known = read_baseline(source) if source and not write_baseline else None
     project = _project(model, worksheet, chosen)
@@ -92,7 +101,12 @@ def _study(
     project: Project, settings: Mapping[str, Scalar], options: Options, variant: str, progress: Progress
 ) -> Study:
     """Only what is checked is solved, but every variant's settings must be valid."""
-    diagnostics = Diagnostics(project.diagnostics)
+    diagnostics = Diagnostics(
+        said._replace(severity="error", cause=said.cause.removesuffix(", and is left out"))
+        if _is_lost_model(said)
+        else said
+        for said in project.diagnostics
+    )
     given = [Setting(name, show(value)) for name, value in settings.items()]
     known = variants(project.model, diagnostics)
     if variant and variant not in known and not diagnostics.errors:
@@ -107,6 +121,16 @@ def _study(
     study.shared(judge)
     diagnostics.raise_if_errors()
     return study
+
+
+def _is_lost_model(said: Diagnostic) -> bool:
+    """Whether a model file has lost its content, and with it any limits that it held."""
+    if said.rule is not Rule.NOT_A_MODEL or not said.location or not said.cause.startswith(_LOST_CONTENT):
+        return False
+    with suppress(OSError):
+        # In `check . --format junit > hra.xml`, the shell has just emptied that file.
+        return not os.path.samestat(Path(said.location.file).stat(), os.fstat(1))
+    return True
 
 
 def _save(path: Path, data: bytes) -> None:

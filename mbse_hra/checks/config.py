@@ -20,7 +20,10 @@ from mbse_hra.model.tag_values import fold
 
 Level = Severity | Literal["off"]
 
-_KEYS = ("schema", "paths", "worksheet", "catalogues", "baseline", "worse-factor", "fail-on", "severity")
+_KEYS = (
+    *("schema", "paths", "worksheet", "catalogues", "baseline"),
+    *("worse-factor", "fail-on", "require-limit", "severity"),
+)
 _LEVELS = ("error", "warning", "note", "off")
 _OUR_TABLE = re.compile(r"^\s*(\[\s*)?(tool\s*\.\s*)?[\"']?mbse[-_]hra[\"']?\s*[\].=]", re.MULTILINE)
 
@@ -35,13 +38,17 @@ class Config(NamedTuple):
     worse_factor: float = 1.1
     fail_on: FailOn = "error"
     severity: Mapping[Rule, Level] = MappingProxyType({})
+    require_limit: bool = False
 
 
 def find_config() -> Path | None:
     """The nearest one from the working folder upwards, up to the top of a git repository."""
+    # On Windows it may be a junction or a mapped drive, and the repository is above where that leads.
     here = Path.cwd()
-    for folder in (here, *here.parents):
-        own, shared = (Path(os.path.relpath(folder / name)) for name in ("mbse-hra.toml", "pyproject.toml"))
+    real = Path(os.path.realpath(here))
+    for folder in dict.fromkeys((real, *real.parents, here, *here.parents)):
+        shown = Path(os.path.relpath(folder)) if real == here else folder
+        own, shared = shown / "mbse-hra.toml", shown / "pyproject.toml"
         found = [own] if own.is_file() else []
         if shared.is_file() and _has_our_table(shared):
             found.append(shared)
@@ -136,6 +143,10 @@ class _Reader:
             return self._file(key, value, must_exist=name == "worksheet")
         if name == "fail-on":
             return self._choice(key, value, _LEVELS[:2])
+        if name == "require-limit":
+            if not isinstance(value, bool):
+                self._error(Rule.INVALID_VALUE, key, f"{name} is {_shown(value)}", "write true or false")
+            return value
         if name == "severity":
             return self._severities(key, value)
         if name == "schema" and isinstance(value, int) and value > 1:

@@ -50,15 +50,28 @@ def decide(study: Study, findings: Iterable[Finding], config: Config, baseline: 
         status = "baseline" if known and finding.status == "open" else finding.status
         failing = status == "open" and fails(diagnostic.severity, config.fail_on)
         decided.append(finding._replace(status=status, fails=failing))
+    verdicts = tuple(study.shared(judge).verdicts)
+    if not verdicts:
+        decided += _no_limit(config)
     decided.sort(key=lambda finding: (finding.status != "open", _RANK[finding.diagnostic.severity]))
     rules = (*(declared.id for declared in RULES), Rule.INVALID_WAIVER)
     not_run = _not_run(config, baseline)
     return Check(
         findings=tuple(decided),
-        verdicts=tuple(study.shared(judge).verdicts),
+        verdicts=verdicts,
         rules=tuple(str(rule) for rule in rules if rule not in not_run),
         variant=study.variant,
     )
+
+
+def _no_limit(config: Config) -> list[Finding]:
+    """It is about the run and not the model, so no waiver or baseline accepts it."""
+    level = "error" if config.require_limit else config.severity.get(Rule.NO_LIMIT_CHECKED, "off")
+    if level == "off":
+        return []
+    remedy = "check the paths and --with, or give a task or a requirement a limit"
+    said = Diagnostic(level, Rule.NO_LIMIT_CHECKED, None, "no limit was checked", remedy)
+    return [Finding(said, "model", fails=fails(level, config.fail_on))]
 
 
 def _not_run(config: Config, baseline: Baseline | None) -> set[Rule]:

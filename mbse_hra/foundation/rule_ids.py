@@ -75,11 +75,13 @@ class Rule(StrEnum):
     NOT_CARRIED_OVER = "not-carried-over", "A conversion or an edit left something out."
     INVALID_QUERY = "invalid-query", "A SPARQL query does not parse, or would write or reach the network."
     PUBLISH_FAILED = "publish-failed", "A graph store is down or refused the graph."
+    PUBLISH_UNCONFIRMED = "publish-unconfirmed", "A graph store took the graph, but left something open."
 
     # Checks
     LIMIT_EXCEEDED = "limit-exceeded", "A result is above its limit."
     LIMIT_INCONCLUSIVE = "limit-inconclusive", "Guaranteed bounds or a confidence interval straddle a limit."
     UNSATISFIED_LIMIT = "unsatisfied-limit", "A limit reaches no result."
+    NO_LIMIT_CHECKED = "no-limit-checked", "`check` was told to require a limit, and had none to check."
     UNASSESSED_TASK = "unassessed-task", "A human actor's action has no assessment."
     STALE_RESULT = "stale-result", "A written-back result no longer matches the model."
     SINGLE_HUMAN_ERROR = "single-human-error", "One human error alone causes a top event."

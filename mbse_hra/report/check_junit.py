@@ -9,7 +9,7 @@ from mbse_hra.checks.findings import Check, Finding
 from mbse_hra.foundation.diagnostics import Location
 from mbse_hra.foundation.plain_text import printable
 from mbse_hra.report.check_places import Places, is_in_text
-from mbse_hra.report.check_text import statement
+from mbse_hra.report.check_text import is_hollow, statement
 
 _NOT_XML = re.compile("[\ud800-\udfff\ufffe\uffff]")
 
@@ -22,6 +22,8 @@ def junit(check: Check) -> str:
     for verdict in check.verdicts:
         if verdict.status == "pass":
             _case(suite, "limits", verdict.id, verdict.location, places)
+    if is_hollow(check):
+        SubElement(_case(suite, "limits", "limits", None, places), "skipped", message="no limit was checked")
     raised = {finding.diagnostic.rule for finding in check.findings}
     for rule in check.rules:
         if rule not in raised:

@@ -10,14 +10,14 @@ from mbse_hra.foundation.diagnostics import Location
 
 class Places:
     def __init__(self) -> None:
-        here = Path.cwd()
+        # Windows does not resolve a working folder that is a junction or on a mapped drive.
+        here = Path(os.path.realpath(Path.cwd()))
         self._root = next((folder for folder in (here, *here.parents) if (folder / ".git").exists()), here)
         self._files: dict[str, str] = {}
 
     def file(self, place: Location) -> str:
         if place.file not in self._files:
-            path = Path(place.file)
-            # The working folder is known with its links resolved, so a given folder must be too.
+            path = Path(place.file).absolute()
             real = Path(os.path.realpath(path.parent), path.name)
             try:
                 self._files[place.file] = Path(os.path.relpath(real, self._root)).as_posix()

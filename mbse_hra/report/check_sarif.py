@@ -5,6 +5,9 @@ from __future__ import annotations
 import hashlib
 import json
 import re
+from collections.abc import Callable
+from functools import cache
+from pathlib import PureWindowsPath
 from urllib.parse import quote
 
 from mbse_hra.checks.findings import Check, Finding
@@ -21,21 +24,30 @@ _SCHEMA = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sa
 _DECLARED = {declared.id: declared for declared in RULES}
 
 
-def sarif(check: Check) -> str:
-    places = Places()
-    ids = dict.fromkeys((*map(Rule, check.rules), *(finding.diagnostic.rule for finding in check.findings)))
+def sarif(check: Check, model_place: Callable[[], Location], open_only: bool) -> str:
+    """GitHub rejects a result with no location, so a finding about the whole run gets ``model_place``.
+
+    It also ignores suppressions, and ``open_only`` leaves out the findings that would have one.
+    """
+    places, model_place = Places(), cache(model_place)
+    findings = [finding for finding in check.findings if finding.status == "open" or not open_only]
+    ids = dict.fromkeys((*map(Rule, check.rules), *(finding.diagnostic.rule for finding in findings)))
     index = {rule: place for place, rule in enumerate(ids)}
     run = {
         "tool": {"driver": {"name": "mbse-hra", "version": __version__, "rules": list(map(_rule, ids))}},
         "invocations": [{"executionSuccessful": check.valid}],
         "columnKind": "unicodeCodePoints",
-        "results": [_result(f, index[f.diagnostic.rule], places) for f in check.findings],
+        "results": [
+            _result(f, index[f.diagnostic.rule], f.diagnostic.location or model_place(), places)
+            for f in findings
+        ],
     }
     return json.dumps({"$schema": _SCHEMA, "version": "2.1.0", "runs": [run]}, indent=2) + "\n"
 
 
 def _rule(rule: Rule) -> Json:
-    found: Json = {"id": str(rule), "shortDescription": {"text": rule.summary}}
+    texts = {name: {"text": rule.summary} for name in ("shortDescription", "fullDescription", "help")}
+    found: Json = {"id": str(rule), **texts}
     if declared := _DECLARED.get(rule):
         found["fullDescription"] = {"text": declared.rationale}
         found["help"] = {"text": f"{declared.remedy[0].upper()}{declared.remedy[1:]}."}
@@ -43,10 +55,10 @@ def _rule(rule: Rule) -> Json:
     return found
 
 
-def _result(finding: Finding, rule_index: int, places: Places) -> Json:
+def _result(finding: Finding, rule_index: int, at: Location, places: Places) -> Json:
     said = finding.diagnostic
     inside = f" (at {places.text(said.location)})" if said.location and not is_in_text(said.location) else ""
-    location = _location(said.location, places) if said.location else {}
+    location = _location(at, places)
     if said.element:
         location["logicalLocations"] = [{"fullyQualifiedName": said.element}]
     digest = hashlib.sha256(finding.id.encode("utf-8", "surrogatepass")).hexdigest()[:32]
@@ -55,8 +67,9 @@ def _result(finding: Finding, rule_index: int, places: Places) -> Json:
         "ruleIndex": rule_index,
         "level": said.severity,
         "message": _message(said.message + inside),
-        "locations": [location] if location else [],
-        "partialFingerprints": {"mbseHraFinding/v1": digest},
+        "locations": [location],
+        # GitHub reads only the second. Its own is a hash of the line, which merges the findings on one line.
+        "partialFingerprints": {"mbseHraFinding/v1": digest, "primaryLocationLineHash": f"{digest[:16]}:1"},
         "suppressions": _suppressions(finding),
     }
     if finding.related:
@@ -77,9 +90,11 @@ def _suppressions(finding: Finding) -> list[Json]:
 
 
 def _location(place: Location, places: Places) -> Json:
-    uri = quote(places.file(place), errors="surrogateescape")
+    file = places.file(place)
     line, column = (max(place.line, 1), max(place.column, 1)) if is_in_text(place) else (1, 1)
-    artifact = {"uri": uri, "uriBaseId": "%SRCROOT%"}
+    artifact = {"uri": quote(file, errors="surrogateescape"), "uriBaseId": "%SRCROOT%"}
+    if (elsewhere := PureWindowsPath(file)).is_absolute():  # on another drive
+        artifact = {"uri": elsewhere.as_uri()}
     return {
         "physicalLocation": {
             "artifactLocation": artifact,

@@ -33,6 +33,8 @@ def text(check: Check) -> str:
 def github(check: Check) -> str:
     places = Places()
     commands = [_command(finding, places) for finding in check.findings if finding.status != "baseline"]
+    if is_hollow(check):
+        commands.append("::warning title=mbse-hra::no limit was checked; --require-limit makes that fail")
     return "".join(f"{line}\n" for line in (*commands, log_line(summary(check))))
 
 
@@ -46,7 +48,14 @@ def summary(check: Check) -> str:
     met = sum(verdict.status == "pass" for verdict in check.verdicts)
     limits = f"limits met: {met} of {len(check.verdicts)}" if check.verdicts else "no limit was checked"
     variant = f" (variant {check.variant})" if check.variant else ""
+    if is_hollow(check):
+        return f"{limits}{variant}: {', '.join(parts)}"
     return f"{'passed' if check.passed else 'failed'}{variant}: {', '.join(parts)}; {limits}"
+
+
+def is_hollow(check: Check) -> bool:
+    """Whether nothing failed and no limit was checked either, which must not look like a pass."""
+    return check.passed and not check.verdicts
 
 
 def statement(finding: Finding) -> str:

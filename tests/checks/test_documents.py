@@ -111,7 +111,9 @@ def test_files_are_written_beside_the_printed_text(cli, model):
     assert junit_suite(Path("out/a.xml").read_text()).failures == 2
 
 
-def test_the_actions_script_takes_its_inputs_as_data(sysml, tmp_path):
+@pytest.fixture
+def action(tmp_path):
+    """Runs the script of the GitHub action with some of its variables set."""
     yaml = pytest.importorskip("yaml")
     if os.name == "nt" or not shutil.which("bash"):
         pytest.skip("the stand-in for the installed command needs a POSIX shell")
@@ -121,14 +123,27 @@ def test_the_actions_script_takes_its_inputs_as_data(sysml, tmp_path):
     command.parent.mkdir(parents=True)
     command.write_text(f'#!/bin/sh\nexec "{sys.executable}" -m mbse_hra "$@"\n')
     command.chmod(0o755)
-    name = sysml(TANK, "-a $(echo b) *.sysml").name
-    given = {"HRA_PATHS": f"{name}\n\n", "HRA_ARGUMENTS": "--set=notice.hep=0.5\n", "HRA_SARIF": "a b.sarif"}
-    environment = os.environ | dict.fromkeys(steps[-1]["env"], "") | given
-    environment |= {"RUNNER_TEMP": str(tmp_path), "PYTHONPATH": str(ROOT)}
-    script = ["bash", "-eo", "pipefail", "-c", steps[-1]["run"]]
-    done = subprocess.run(script, env=environment, capture_output=True, text=True, check=False)
+
+    def run(**given):
+        environment = os.environ | dict.fromkeys(steps[-1]["env"], "") | given
+        environment |= {"RUNNER_TEMP": str(tmp_path), "PYTHONPATH": str(ROOT)}
+        script = ["bash", "-eo", "pipefail", "-c", steps[-1]["run"]]
+        return subprocess.run(script, env=environment, capture_output=True, text=True, check=False)
+
+    return run
+
+
+def test_the_actions_script_takes_its_inputs_as_data_and_uploads_nothing_waived(sysml, action):
+    name = sysml(MIXED, "-a $(echo b) *.sysml").name
+    done = action(HRA_PATHS=f"{name}\n\n", HRA_ARGUMENTS="--set=notice.hep=0.5\n", HRA_SARIF="a b.sarif")
     assert (done.returncode, done.stdout.partition(",")[0]) == (1, f"::error file={name}")
-    assert Path("a b.sarif").is_file()
+    sarif = Path("a b.sarif").read_text()
+    assert ("waived" in done.stdout, "limit-exceeded" in sarif, "inSource" in sarif) == (True, True, False)
+
+
+@pytest.mark.parametrize(("given", "status"), [("true", 1), ("false", 0), ("yes", 2)])
+def test_the_action_can_require_a_limit(sysml, action, given, status):
+    assert action(HRA_PATHS=sysml("part def A;").name, HRA_REQUIRE_LIMIT=given).returncode == status
 
 
 def test_a_line_inside_an_archive_is_not_given_as_a_line_of_the_archive(cli, sysml, valid_sarif):
@@ -138,3 +153,59 @@ def test_a_line_inside_an_archive_is_not_given_as_a_line_of_the_archive(cli, sys
     (result,) = valid_sarif(cli("check", "tank.mdzip", "--format", "sarif").stdout)["results"]
     assert result["locations"][0]["physicalLocation"]["region"]["startLine"] == 1
     assert "(at tank.mdzip!com.nomagic.magicdraw.uml_model.model:" in result["message"]["text"]
+
+
+def uris(run):
+    return [r["locations"][0]["physicalLocation"]["artifactLocation"]["uri"] for r in run["results"]]
+
+
+@pytest.mark.parametrize(
+    ("setting", "arguments", "uri"),
+    [
+        ("", ("plant/bare.sysml",), "plant/bare.sysml"),
+        ("", ("plant", "--require-limit"), "plant/bare.sysml"),
+        ("", ("plant", "--tolerance", "7"), "plant/bare.sysml"),
+        ("", ("plant", "--config", "a.toml", "--no-config"), "plant/bare.sysml"),
+        ('paths = ["plant"]', ("--variant", "none"), "plant/bare.sysml"),
+        ("", (), "mbse-hra.toml"),
+    ],
+)
+def test_a_finding_about_the_whole_run_has_a_place_in_sarif(cli, valid_sarif, setting, arguments, uri):
+    Path("plant").mkdir()
+    Path("plant/bare.sysml").write_text("package Bare { part def Pump; }")
+    shutil.copy(ROOT / "profiles" / "sysml2" / "HRA.sysml", "plant")
+    Path("mbse-hra.toml").write_text(setting)
+    run = valid_sarif(cli("check", *arguments, "--format", "sarif").stdout)
+    assert set(uris(run)) == {uri}
+    assert all(rule["fullDescription"] and rule["help"] for rule in run["tool"]["driver"]["rules"])
+
+
+def test_findings_on_one_line_have_fingerprints_of_their_own_that_outlast_an_edit(cli, sysml, valid_sarif):
+    def fingerprints(start, hep):
+        task = f'@HumanTask {{ limit = 0.1; }} @Direct {{ hep = {hep}; rationale = "counted"; }}'
+        model = sysml(start + " ".join(f"action {name} {{ {task} }}" for name in "abc"))
+        results = valid_sarif(cli("check", model, "--format", "sarif").stdout)["results"]
+        return {result["partialFingerprints"]["primaryLocationLineHash"] for result in results}
+
+    assert len(fingerprints("", 0.2)) == 3
+    assert fingerprints("\n\n", 0.3) == fingerprints("", 0.2)
+
+
+def test_sarif_for_github_holds_only_the_open_findings(cli, model, valid_sarif):
+    cli("check", model, "--write-baseline", "base.json")
+    flags = ("--baseline", "base.json", "--set", "fine.hep=0.5", "--format", "sarif", "--sarif-open-only")
+    results = valid_sarif(cli("check", model, *flags).stdout)["results"]
+    assert {result["ruleId"] for result in results} == {"limit-exceeded", "result-worse"}
+    assert all("fine" in result["message"]["text"] for result in results)
+
+
+def test_a_working_folder_behind_a_junction_gives_the_same_paths(cli, model, tmp_path_factory, monkeypatch):
+    """Windows names the working folder by the junction, for which a link stands in here."""
+    link = tmp_path_factory.mktemp("elsewhere") / "junction"
+    link.symlink_to(model.parent, target_is_directory=True)
+    Path("../mbse-hra.toml").write_text('severity.missing-rationale = "off"')
+    commands = [("check", path, "--format", f) for path in (model.name, model) for f in ("sarif", "junit")]
+    direct = [cli(*command).stdout for command in commands]
+    monkeypatch.setattr(os, "getcwd", lambda: str(link))
+    assert [cli(*command).stdout for command in commands] == direct
+    assert set(uris(json.loads(direct[0])["runs"][0])) == {"my%2C%20models/tank.sysml"}

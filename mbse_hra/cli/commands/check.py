@@ -3,51 +3,57 @@
 from __future__ import annotations
 
 import json
+import os
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from functools import partial, wraps
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 import click
 
 from mbse_hra.api.checking import check
-from mbse_hra.api.formats import detect
+from mbse_hra.api.formats import detect, find_models
+from mbse_hra.checks.config import read_config
 from mbse_hra.checks.findings import Check, refused
 from mbse_hra.cli.config_flags import chosen_config, config_flags
 from mbse_hra.cli.flags import PATH, Run, run_flags
 from mbse_hra.cli.output import print_status, print_text, progress_display
-from mbse_hra.foundation.diagnostics import InputError, Location, refusal
+from mbse_hra.foundation.diagnostics import Diagnostics, InputError, Location, refusal
 from mbse_hra.foundation.files import read_bytes
 from mbse_hra.foundation.rule_ids import Rule
-
-# Each is the function of that name in the module.
-_WRITERS = {"text": "check_text", "sarif": "check_sarif", "junit": "check_junit", "github": "check_text"}
+from mbse_hra.report.check_text import github, text
 
 
 def _reported(work: Callable[..., None]) -> Callable[..., None]:
     """Hands ``work`` a function that reports its outcome. Invalid input, flags too, is reported alike."""
 
     @wraps(work)
-    def with_report(form: str, sarif: Path | None, junit: Path | None, **arguments: Any) -> None:
+    def with_report(
+        form: str, sarif: Path | None, junit: Path | None, sarif_open_only: bool, **arguments: Any
+    ) -> None:
         files = {name: path for name, path in (("sarif", sarif), ("junit", junit)) if path}
+        place = partial(_model_place, arguments["models"], arguments["config"], arguments["no_config"])
+        write = partial(_document, model_place=place, open_only=sarif_open_only)
+        report = partial(_report, write=write, form=form)
         try:
-            work(report=partial(_report, form=form, files=files), **arguments)
+            work(report=partial(report, files=files), **arguments)
         except InputError as error:
             try:
-                _report(refused(error.diagnostics), form, files)
+                report(refused(error.diagnostics), files=files)
             except InputError as unsaved:
-                _report(refused(tuple(dict.fromkeys((*error.diagnostics, *unsaved.diagnostics)))), form, {})
+                report(refused(tuple(dict.fromkeys((*error.diagnostics, *unsaved.diagnostics)))), files={})
 
     return with_report
 
 
-def _report(outcome: Check, form: str, files: Mapping[str, Path]) -> None:
-    _save(outcome, files)
+def _report(outcome: Check, write: Callable[[Check, str], str], form: str, files: Mapping[str, Path]) -> None:
+    for name, path in files.items():
+        _save(path, name, write(outcome, name))
     if not outcome.valid and form != "github":
-        click.echo(_document(outcome, "text"), nl=False, err=True)
+        click.echo(write(outcome, "text"), nl=False, err=True)
     if outcome.valid or form != "text":
-        print_text(_document(outcome, form))
+        print_text(write(outcome, form))
     click.get_current_context().exit(0 if outcome.passed else 1 if outcome.valid else 2)
 
 
@@ -61,6 +67,10 @@ def _report(outcome: Check, form: str, files: Mapping[str, Path]) -> None:
     help="How to print; text by default.",
 )
 @click.option("--sarif", type=PATH, metavar="FILE", help="Also write SARIF to this file.")
+@click.option(
+    "--sarif-open-only/--sarif-all",
+    help="Leave waived and baseline findings out of SARIF, for GitHub; all by default.",
+)
 @click.option("--junit", type=PATH, metavar="FILE", help="Also write JUnit XML to this file.")
 @click.option(
     "--variant", default="", metavar="NAME", help="Check this design variant, not the model itself."
@@ -71,6 +81,7 @@ def _report(outcome: Check, form: str, files: Mapping[str, Path]) -> None:
     "--worse-factor", type=float, help="How far a result may rise over its baseline; 1.1 by default."
 )
 @click.option("--fail-on", type=click.Choice(["error", "warning"]), help="The least severity that fails.")
+@click.option("--require-limit/--no-require-limit", default=None, help="Fail if there is no limit to check.")
 @config_flags
 @_reported
 @run_flags
@@ -102,17 +113,35 @@ def command(
     report(outcome)
 
 
-def _document(outcome: Check, form: str) -> str:
+def _document(outcome: Check, form: str, model_place: Callable[[], Location], open_only: bool) -> str:
     if form == "json":
         return json.dumps(outcome.to_json(), indent=2, ensure_ascii=False, allow_nan=False) + "\n"
-    return str(getattr(import_module(f"mbse_hra.report.{_WRITERS[form]}"), form)(outcome))
+    if form == "sarif":
+        from mbse_hra.report.check_sarif import sarif
+
+        return sarif(outcome, model_place, open_only)
+    if form == "junit":
+        from mbse_hra.report.check_junit import junit
+
+        return junit(outcome)
+    return github(outcome) if form == "github" else text(outcome)
 
 
-def _save(outcome: Check, files: Mapping[str, Path]) -> None:
-    for form, path in files.items():
-        from mbse_hra.foundation.atomic import write_file
+def _model_place(models: tuple[Path, ...], config: Path | None, no_config: bool) -> Location:
+    """The model's first file. Failing that, the configuration, which is where a model can be named."""
+    with suppress(InputError):
+        config = chosen_config(config, no_config)
+        models = models or (read_config(config).paths if config else ())
+    folders = [path for path in models[:1] if os.path.isdir(path)]  # noqa: PTH112 - it never raises
+    files = (path for found in find_models(folders, Diagnostics()).values() for path in found)
+    own = (path for path in files if not path.name.startswith(("HRA.", "HRA_Profile.")))
+    return Location(str(next(own, models[0] if models else config or "mbse-hra.toml")))
 
-        if path.is_file() and detect(path, read_bytes(path)):
-            cause = "this file is a model, and would be overwritten"
-            raise refusal(Rule.USAGE, Location(str(path)), cause, f"give --{form} another path")
-        write_file(path, _document(outcome, form).encode("utf-8"))
+
+def _save(path: Path, form: str, document: str) -> None:
+    from mbse_hra.foundation.atomic import write_file
+
+    if path.is_file() and detect(path, read_bytes(path)):
+        cause = "this file is a model, and would be overwritten"
+        raise refusal(Rule.USAGE, Location(str(path)), cause, f"give --{form} another path")
+    write_file(path, document.encode("utf-8"))
