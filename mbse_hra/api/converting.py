@@ -33,17 +33,18 @@ from mbse_hra.sysml.graph import Graph, Kind
 class _ModelForm(NamedTuple):
     suffix: str
     read_as: Format
-    companion: Path
+    companion: Path | None
     """What other tools need beside the model."""
 
 
 _MODEL_FORMS = {
     "sysml2": _ModelForm(".sysml", "sysml2", HRA_PROFILE.sysml2_file),
     "papyrus": _ModelForm(".uml", "xmi", HRA_PROFILE.papyrus_file),
-    "cameo": _ModelForm(".mdxml", "xmi", HRA_PROFILE.cameo_file),
+    "cameo": _ModelForm(".mdxml", "xmi", None),
     "ecore": _ModelForm(".xmi", "ecore", METAMODELS / "hra.ecore"),
 }
-_COMPANION_NAMES = {form.companion.name for form in _MODEL_FORMS.values()}
+_COMPANION_NAMES = {form.companion.name for form in _MODEL_FORMS.values() if form.companion}
+_COMPANION_NAMES.add(HRA_PROFILE.cameo_file.name)  # beside a model that links to it
 # Each is `function(studies, diagnostics)`, and gives the content of each file by the ending of its name.
 _EXPORTS = {
     "openpsa": "openpsa.writer.export",
@@ -136,26 +137,31 @@ def _model_files(
 ) -> dict[Path, bytes]:
     form = _MODEL_FORMS[to]
     (path,) = _paths(project, path, [form.suffix])
-    companion = path.with_name(form.companion.name)
+    beside = _companion(path, form.companion, diagnostics) if form.companion else {}
+    _report_irrelevant(project, diagnostics)
+    progress("Converting", None)
+    if to == "ecore":
+        from mbse_hra.exchange import ecore
+
+        return {path: ecore.write(project.model, diagnostics), **beside}
+    graph = unbind(project.model)
+    files = {path: _write_sysml(graph, to, diagnostics), **beside}
+    progress("Reading the new model back", None)
+    # SysML v2 text needs new names and parts, so there the fitted graph is what was meant.
+    intended = bind([graph], diagnostics) if to == "sysml2" else project.model
+    _read_back(intended, form.read_as, files, diagnostics)
+    return files
+
+
+def _companion(path: Path, shipped: Path, diagnostics: Diagnostics) -> dict[Path, bytes]:
+    companion = path.with_name(shipped.name)
     if path.name.casefold() == companion.name.casefold():
         cause = f"{companion.name} is the name of the file that is written beside the model"
         raise refusal(Rule.USAGE, Location(str(path)), cause, "choose another name")
     if os.path.isfile(companion) and b"urn:mbse-hra:" not in read_bytes(companion):  # noqa: PTH113
         cause = "the model needs a file of this name beside it, but another is already here"
         diagnostics.error(Rule.WRITE_FAILED, Location(str(companion)), cause, "choose another folder")
-    _report_irrelevant(project, diagnostics)
-    progress("Converting", None)
-    if to == "ecore":
-        from mbse_hra.exchange import ecore
-
-        return {path: ecore.write(project.model, diagnostics), companion: form.companion.read_bytes()}
-    graph = unbind(project.model)
-    files = {path: _write_sysml(graph, to, diagnostics), companion: form.companion.read_bytes()}
-    progress("Reading the new model back", None)
-    # SysML v2 text needs new names and parts, so there the fitted graph is what was meant.
-    intended = bind([graph], diagnostics) if to == "sysml2" else project.model
-    _read_back(intended, form.read_as, files, diagnostics)
-    return files
+    return {companion: shipped.read_bytes()}
 
 
 def _write_sysml(graph: Graph, to: str, diagnostics: Diagnostics) -> bytes:

@@ -31,9 +31,8 @@ def generated_files(root: Path) -> dict[str, bytes]:
         "docs/profile.md": reference_page.page(metamodel, profile).encode(),
         "docs/rules.md": rules_page.page().encode(),
     }
-    # The derived forms of the examples hold a copy of their profile, so that they open wherever they are put.
-    for profile_file in (profile.papyrus_file, profile.cameo_file):
-        tool, name = profile_file.parent.name, profile_file.name
-        for folder in sorted(root.glob(f"examples/*/{tool}")):
-            files[f"{folder.relative_to(root).as_posix()}/{name}"] = files[f"profiles/{tool}/{name}"]
+    # The Papyrus forms of the examples hold a copy of their profile, so that they open wherever they are put.
+    name = profile.papyrus_file.name
+    for folder in sorted(root.glob("examples/*/papyrus")):
+        files[f"{folder.relative_to(root).as_posix()}/{name}"] = files[f"profiles/papyrus/{name}"]
     return files

@@ -48,6 +48,7 @@ def cameo_profile(metamodel: Metamodel, profile: Profile) -> bytes:
 class _Uml:
     def __init__(self, metamodel: Metamodel, profile: Profile, tool: Tool) -> None:
         self._metamodel, self._profile, self._tool, self._id = metamodel, profile, tool, profile.xmi_id
+        self._end_visibility = {"visibility": "private"} if tool is CAMEO else {}
 
     def profile(self, tag: str) -> Markup:
         tool, profile, imported = self._tool, self._profile, self._id("metamodel")
@@ -65,7 +66,11 @@ class _Uml:
     def _stereotype(self, stereotype: Stereotype) -> Markup:
         name, base = stereotype.name, f"base_{stereotype.metaclass}"
         info = self._metamodel.classes[name]
-        attributes = {"name": base, "association": self._id(name, "extension", "link")}
+        attributes = {
+            "name": base,
+            "association": self._id(name, "extension", "link"),
+            **self._end_visibility,
+        }
         extended = [self._metaclass(stereotype.metaclass)]
         content = [
             self._comment(self._id(name), info.documentation),
@@ -100,9 +105,11 @@ class _Uml:
         link, end = self._id(name, "extension", "link"), self._id(name, "extension", "end")
         attributes = {"name": f"extension_{name}", "type": self._id(name), "aggregation": "composite"}
         optional = [tool.element("lowerValue", "LiteralInteger", f"{end}.lower")]
-        owned = [tool.element("ownedEnd", "ExtensionEnd", end, {**attributes, "association": link}, optional)]
+        attributes |= {"association": link, **self._end_visibility}
+        owned = [tool.element("ownedEnd", "ExtensionEnd", end, attributes, optional)]
         named, ends = {"name": f"E_{name}_{metaclass}"}, [end, self._id(name, f"base_{metaclass}")]
-        return tool.element("packagedElement", "Extension", link, named, owned, memberEnd=ends)
+        lists = {"memberEnd": ends, "navigableOwnedEnd": [end] if tool is CAMEO else []}
+        return tool.element("packagedElement", "Extension", link, named, owned, **lists)
 
     def _enumeration(self, name: str) -> Markup:
         content = [self._comment(self._id(name), self._metamodel.enums[name].documentation)]

@@ -33,7 +33,7 @@ def values(paths):
     [
         ("sysml2", ["plant.sysml", "HRA.sysml"]),
         ("papyrus", ["plant.uml", "HRA.profile.uml"]),
-        ("cameo", ["plant.mdxml", "HRA_Profile.mdxml"]),
+        ("cameo", ["plant.mdxml"]),
         ("ecore", ["plant.xmi", "hra.ecore"]),
     ],
 )
@@ -52,7 +52,7 @@ def test_the_command_lists_what_it_left_out(cli, model, tmp_path):
     run = cli("convert", model, "--to", "Cameo", "-o", tmp_path / "new.mdxml", "--format", "json")
     assert run.exit_code == 0
     document = json.loads(run.stdout)
-    assert document["files"] == [str(tmp_path / "new.mdxml"), str(tmp_path / "HRA_Profile.mdxml")]
+    assert document["files"] == [str(tmp_path / "new.mdxml")]
     (note,) = document["diagnostics"]
     assert note["rule"] == "not-carried-over"
     assert "port def (1)" in note["message"]
@@ -69,7 +69,7 @@ def test_a_worksheets_ratings_become_annotations(cli, model, tmp_path):
 def test_written_back_results_are_left_out(cli, model, tmp_path):
     assert cli("write-back", model, "-o", tmp_path / "stored").exit_code == 0
     conversion = convert(tmp_path / "stored", "cameo", tmp_path / "out")
-    assert b"StoredResult" not in conversion.files[0].read_bytes()
+    assert b"<HRA:StoredResult" not in conversion.files[0].read_bytes()
     assert any("written back" in found.cause for found in conversion.diagnostics)
 
 

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from urllib.parse import unquote
 
 from mbse_hra.foundation.rule_ids import Rule
+from mbse_hra.sysml.profile import Profile
 from mbse_hra.sysml.xmi.applied_profile import check_copy, missing_from, namespaces, own_profile_in
 from mbse_hra.sysml.xmi.draft import Draft
 from mbse_hra.sysml.xmi.model_file import SHARED_PART, ModelFile
@@ -42,7 +43,7 @@ class EmbeddedProfiles:
         """Makes all that the part's new applications and tags need, and gives the profile's prefix."""
         revision = self._revision
         home = self._home(part) or self._embed(part)
-        if home.copy is not None and missing_from(revision, part, home.copy):
+        if home.copy is not None and (_is_incomplete(home.copy) or missing_from(revision, part, home.copy)):
             self._renew(part, home.copy)
         prefix = self._prefix(part, home) if part in revision.additions else ""
         wanted: dict[str, Markup] = {}
@@ -143,9 +144,7 @@ class EmbeddedProfiles:
         draft.append(package, self._copy(part.document))
         draft.supplied = True
         own_id = revision.own_id("profile", part.file.project_id, package.id)
-        attributes = {"xmi:type": "uml:ProfileApplication", "xmi:id": own_id}
-        link = Markup("appliedProfile", {"xmi:idref": revision.profile.xmi_id()})
-        draft.append(package, Markup("profileApplication", attributes, [link]))
+        draft.append(package, profile_application(revision.profile, own_id))
         self._new[part.file] = revision.part_of(package)
         for other in revision.workspace.files:
             if part.file in revision.workspace.used_by(other) and own_profile_in(revision, other):
@@ -164,21 +163,7 @@ class EmbeddedProfiles:
             draft.splices.remove(copy)
 
     def _copy(self, into: Document) -> Markup:
-        profile = self._revision.profile
-        shipped = Document(profile.cameo_file, "", profile.cameo_file.read_bytes())
-
-        def markup(node: Node) -> Markup:
-            attributes = dict(node.attributes)
-            if "href" in attributes and into.uml_namespace.startswith("http://www.omg.org/spec/UML/"):
-                attributes["href"] = attributes["href"].replace(shipped.uml_namespace, into.uml_namespace)
-            if not node.children and not is_empty_tag(node):
-                return Markup(node.tag, attributes, text=node.text)
-            return Markup(node.tag, attributes, [markup(child) for child in node.children])
-
-        _, attributes, children, _ = markup(shipped.ids[profile.xmi_id()])
-        text = "Embedded by mbse-hra. `mbse-hra strip` removes it when nothing uses it."
-        mark = Markup("ownedComment", {"xmi:type": "uml:Comment", "xmi:id": self._mark, "body": text})
-        return Markup("packagedElement", attributes, [mark, *children])
+        return profile_copy(self._revision.profile, into.uml_namespace, self._mark)
 
     def _prefix(self, part: Part, home: _Home) -> str:
         revision = self._revision
@@ -231,6 +216,35 @@ class EmbeddedProfiles:
         for _, _, stereotype, tags in revision.additions.get(part, ()):
             yield f"{prefix}:{stereotype}"
             yield from (f"{prefix}:{stereotype}:{name}" for name, values in tags.items() if values)
+
+
+def profile_copy(profile: Profile, uml_namespace: str, mark: str) -> Markup:
+    """The profile as a package to embed. A comment with the id ``mark`` lets edits renew and remove it."""
+    shipped = Document(profile.cameo_file, "", profile.cameo_file.read_bytes())
+
+    def markup(node: Node) -> Markup:
+        attributes = dict(node.attributes)
+        if "href" in attributes and uml_namespace.startswith("http://www.omg.org/spec/UML/"):
+            attributes["href"] = attributes["href"].replace(shipped.uml_namespace, uml_namespace)
+        if not node.children and not is_empty_tag(node):
+            return Markup(node.tag, attributes, text=node.text)
+        return Markup(node.tag, attributes, [markup(child) for child in node.children])
+
+    # Only an opened node has its multiplicities and member ends.
+    _, attributes, children, _ = markup(shipped.ids[profile.xmi_id()].opened().root)
+    text = "Embedded by mbse-hra. `mbse-hra strip` removes it when nothing uses it."
+    comment = Markup("ownedComment", {"xmi:type": "uml:Comment", "xmi:id": mark, "body": text})
+    return Markup("packagedElement", attributes, [comment, *children] if mark else children)
+
+
+def profile_application(profile: Profile, own_id: str) -> Markup:
+    link = Markup("appliedProfile", {"xmi:idref": profile.xmi_id()})
+    return Markup("profileApplication", {"xmi:type": "uml:ProfileApplication", "xmi:id": own_id}, [link])
+
+
+def _is_incomplete(copy: Node) -> bool:
+    """The copy that release 0.1.0 embeds has no multiplicities, and its extensions have no ends."""
+    return copy.document.data.find(b"<navigableOwnedEnd", copy.start, copy.end) < 0
 
 
 def _recorded(part: Part, name: str) -> str:

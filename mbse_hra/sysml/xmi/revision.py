@@ -31,6 +31,11 @@ class Addition(NamedTuple):
     tags: Tags
 
 
+def own_id(profile: Profile, what: str, *parts: str) -> str:
+    """The id of something that ``strip`` may remove; with no ``parts``, how all such ids start."""
+    return f"_{profile.name}.{what}.{digest(*parts) if parts else ''}"
+
+
 class Revision:
     def __init__(self, graph: XmiGraph, profile: Profile, diagnostics: Diagnostics) -> None:
         self.graph, self.workspace, self.profile = graph, graph.workspace, profile
@@ -58,8 +63,7 @@ class Revision:
                         self.stereotypes_of[node] = names
 
     def own_id(self, what: str, *parts: str) -> str:
-        """The id of something that an edit makes; with no ``parts``, how all such ids start."""
-        return f"_{self.profile.name}.{what}.{digest(*parts) if parts else ''}"
+        return own_id(self.profile, what, *parts)
 
     def is_ours(self, application: Node) -> bool:
         return application.id.startswith(self.own_id("application"))

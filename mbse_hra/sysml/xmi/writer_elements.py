@@ -94,11 +94,11 @@ class UmlModel:
     def new_id(self, element: Element, role: str) -> str:
         return self._unique(f"{self.ids[element]}-{role}")
 
-    def markup(self, profile_applications: list[Markup]) -> Markup:
+    def markup(self, profiles: list[Markup]) -> Markup:
         content = self._content(self.root)
         # Cameo leaves its root's name out of qualified names.
         name = self.root.name or ("Model" if self.tool is CAMEO else "")
-        children = [*content.children, *self._shared.values(), *profile_applications]
+        children = [*content.children, *self._shared.values(), *profiles]
         root = self.tool.element("uml:Model", "Model", self.ids[self.root], {"name": name}, children)
         if self.tool is CAMEO:
             return root
@@ -244,6 +244,9 @@ class UmlModel:
                 rule = content.attributes["guard"] = self.new_id(edge, "rule")
                 guard = self.tool.element("ownedRule", "Constraint", rule, children=[guard])
             content.children.append(guard)
+        if self.tool is CAMEO and not is_transition:
+            own = self.new_id(edge, "weight")
+            content.children.append(CAMEO.element("weight", "LiteralUnlimitedNatural", own, {"value": "1"}))
         content.children += self._behaviours(edge, effect=edge.effect)
         for name in edge.triggers:
             attributes = {"name": name}

@@ -14,6 +14,8 @@ XMI = "http://www.omg.org/spec/XMI/20131001"
 ECORE = "http://www.eclipse.org/emf/2002/Ecore"
 DEFINITION = "http://www.eclipse.org/uml2/2.0.0/UML"
 """The source of the annotations that tie a Papyrus profile to its definition."""
+# UML gives these no default visibility, and Cameo always states one.
+_PUBLIC_IN_CAMEO = {"node", "edge", "group", "subpartition", "region", "subvertex", "transition", "trigger"}
 
 
 class Tool(NamedTuple):
@@ -35,6 +37,8 @@ class Tool(NamedTuple):
         """A UML element with lists of references within its file. An empty attribute is left out."""
         given = {"xmi:type": f"uml:{metaclass}", "xmi:id": own, **(attributes or {})}
         if self is CAMEO:
+            if tag in _PUBLIC_IN_CAMEO:
+                given["visibility"] = "public"
             links = [Markup(name, {"xmi:idref": other}) for name, ids in lists.items() for other in ids]
             children = (*links, *children)
         else:
