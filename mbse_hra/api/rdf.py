@@ -142,11 +142,34 @@ def publish(
     paths: tuple[Path, ...], endpoint: str, exporter: Exporter, worksheet: Path | None, seconds: float
 ) -> Publication:
     """Replaces the model's named graph at ``endpoint``, with credentials from the environment."""
+    from mbse_hra.exchange.rdf.graph_choice import GraphChoice
     from mbse_hra.exchange.rdf.graph_store import GraphStore
 
     diagnostics = Diagnostics()
     store = GraphStore(endpoint, seconds, diagnostics)
-    exported = exporter.export(load(paths, worksheet=worksheet), "turtle")
-    diagnostics.extend(exported.diagnostics)
+    project = load(paths, worksheet=worksheet)
+    iri = model_iri(project.model, project.paths[0], exporter.base, exporter.model_id)
+    analysis = analyze(
+        project, settings=exporter.settings, options=exporter.options, progress=exporter.progress
+    )
+    diagnostics.extend(analysis.diagnostics)
     exporter.progress("Publishing", None)
-    return Publication(store.shown, exported.iri, store.put(exported.iri, exported.data), tuple(diagnostics))
+    claim = b""
+    if exporter.model_id is None:
+        choice = GraphChoice(store, project.model, _cameo_project_id(project))
+        iri = choice.iri(iri, diagnostics)
+        claim = choice.claim(iri)
+    created = store.put(iri, export(analysis.studies, iri, "turtle") + claim)
+    return Publication(store.shown, iri, created, tuple(diagnostics))
+
+
+def _cameo_project_id(project: Project) -> str:
+    """That of the file which gives the graph its name, if it has one."""
+    from mbse_hra.sysml.xmi.reader import XmiGraph
+
+    graph, root = project.graphs.get("xmi"), next(iter(project.model.elements), None)
+    if not (isinstance(graph, XmiGraph) and root and root.location):
+        return ""
+    return next(
+        (file.project_id for file in graph.workspace.files if str(file.path) == root.location.file), ""
+    )

@@ -7,17 +7,21 @@ import ipaddress
 import os
 import re
 import ssl
+from collections.abc import Callable
 from http import HTTPStatus
 from http.client import HTTPException, HTTPResponse
+from typing import TypeVar
 from urllib import request
 from urllib.parse import SplitResult, parse_qs, quote, urlsplit
 
+from mbse_hra.foundation.caps import FILE_BYTES
 from mbse_hra.foundation.diagnostics import Diagnostics, InputError, refusal
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.version import __version__
 
 TOKEN, USER, PASSWORD = "MBSE_HRA_STORE_TOKEN", "MBSE_HRA_STORE_USER", "MBSE_HRA_STORE_PASSWORD"
 
+_T = TypeVar("_T")
 _CREDENTIALS = f"{TOKEN}, or {USER} and {PASSWORD}"
 _VISIBLE_ASCII = re.compile(r"[!-~]+")
 _QUOTED_BYTES = 300
@@ -43,15 +47,50 @@ class GraphStore:
         self.shown = f"{self._url.scheme}://{self._url.netloc}{self._url.path.partition(';')[0]}"
         if not 0 < seconds <= 86_400:
             raise refusal(Rule.USAGE, None, f"--timeout is {seconds:g}", "give a time above 0, up to a day")
-        self._seconds = seconds
+        self._seconds, self._diagnostics = seconds, diagnostics
         if self._authorization and self._url.scheme == "http" and not self._is_local:
             diagnostics.warning(Rule.USAGE, None, "http sends the credentials unencrypted", "use https")
 
+    def get(self, graph: str) -> bytes | None:
+        """What the store gives for the graph: empty if it has none, and None if it does not say."""
+
+        def content(reply: HTTPResponse) -> bytes | None:
+            if reply.status != 200:
+                return b"" if reply.status in (204, 404, 410) else None
+            data, most = bytearray(), FILE_BYTES.value
+            while len(data) <= most and (piece := reply.read(1 << 20)):
+                data += piece
+            return bytes(data) if len(data) <= most else None
+
+        return self._request("GET", graph, None, {"Accept": "text/turtle, application/n-triples"}, content)
+
     def put(self, graph: str, turtle: bytes) -> bool:
         """Whether the store says that the graph is new. Raises ``InputError`` unless it took the graph."""
+
+        def is_created(reply: HTTPResponse) -> bool:
+            if reply.status not in (200, 201, 202, 204):
+                raise self._refused(reply)
+            if reply.status in (200, 202) and _is_web_page(reply):
+                cause = f"{self.shown} answered with a web page, such as one to sign in, and not as a store"
+                raise refusal(Rule.PUBLISH_FAILED, None, cause, f"check the URL, and {_CREDENTIALS}")
+            if reply.status == 202:
+                cause = f"{self.shown} accepted the graph, and has yet to store it"
+                self._diagnostics.warning(Rule.PUBLISH_UNCONFIRMED, None, cause, "see the store's log")
+            return reply.status == 201
+
+        return self._request("PUT", graph, turtle, {"Content-Type": "text/turtle"}, is_created)
+
+    def _request(
+        self,
+        method: str,
+        graph: str,
+        body: bytes | None,
+        headers: dict[str, str],
+        read: Callable[[HTTPResponse], _T],
+    ) -> _T:
         query = "&".join(filter(None, (self._url.query, f"graph={quote(graph, safe='')}")))
         url = self._url._replace(query=query, fragment="").geturl()
-        headers = {"Content-Type": "text/turtle", "User-Agent": f"mbse-hra/{__version__}"}
+        headers["User-Agent"] = f"mbse-hra/{__version__}"
         if self._authorization:
             headers["Authorization"] = self._authorization
         # Only these handlers, so that no redirect is followed and no other scheme is opened.
@@ -61,14 +100,12 @@ class GraphStore:
             opener.add_handler(handler)
         try:
             with opener.open(
-                request.Request(url, turtle, headers, method="PUT"), None, self._seconds
+                request.Request(url, body, headers, method=method), None, self._seconds
             ) as reply:
-                if reply.status not in (200, 201, 204):
-                    raise self._refused(reply)
-                return bool(reply.status == 201)
+                return read(reply)
         except (OSError, HTTPException, ValueError) as error:
             # Not chained: such an error can quote the URL, or whatever the server sent.
-            failure = self._unreachable(getattr(error, "reason", None), error)
+            failure = self._unreachable(getattr(error, "reason", None), error, sent=body is not None)
         raise failure
 
     def _refused(self, reply: HTTPResponse) -> InputError:
@@ -86,11 +123,11 @@ class GraphStore:
                 cause += f": {' '.join(said.split())}"
         return refusal(Rule.PUBLISH_FAILED, None, cause, remedy)
 
-    def _unreachable(self, reason: object, error: Exception) -> InputError:
+    def _unreachable(self, reason: object, error: Exception, sent: bool) -> InputError:
         error = reason if isinstance(reason, Exception) else error
         remedy = "check the URL, and that the store is running"
         if isinstance(error, TimeoutError):
-            why = f"it did not answer in {self._seconds:g} s, and may yet take the graph"
+            why = f"it did not answer in {self._seconds:g} s{', and may yet take the graph' if sent else ''}"
             remedy = "check the store, or raise --timeout"
         elif isinstance(error, ssl.SSLCertVerificationError):
             why = f"its certificate is not trusted ({error.verify_message})"
@@ -105,6 +142,13 @@ class GraphStore:
         else:
             why = "neither it nor a proxy gave a usable HTTP answer"
         return refusal(Rule.PUBLISH_FAILED, None, f"cannot publish to {self.shown}: {why}", remedy)
+
+
+def _is_web_page(reply: HTTPResponse) -> bool:
+    """The type alone does not tell: servers give an empty answer text/html by default."""
+    start = reply.read(_QUOTED_BYTES).strip().lower()
+    is_typed = reply.headers.get_content_type() in ("text/html", "application/xhtml+xml")
+    return (is_typed and b"<" in start) or b"<html" in start or b"<!doctype html" in start
 
 
 def _checked(endpoint: str) -> SplitResult:

@@ -7,11 +7,13 @@ import shutil
 import socket
 import subprocess
 import sysconfig
+import zipfile
 from http.client import HTTPConnection
 from urllib.parse import urlencode
 
 import pytest
 
+import mbse_hra
 from mbse_hra.exchange.rdf.graph_store import PASSWORD, TOKEN, USER
 
 SECRET = "s3cr3t-w0rd"
@@ -100,7 +102,8 @@ def test_credentials_are_sent_and_an_echo_is_not_printed(publish, listen, monkey
     server = listen(lambda handler: handler.answer(401, f"bad {handler.headers['Authorization']}"))
     done = publish(server.url)
     assert [(method, headers["Authorization"]) for method, _, headers, _ in server.requests] == [
-        ("PUT", header)
+        ("GET", header),
+        ("PUT", header),
     ]
     assert done.exit_code == 2 and "401 Unauthorized" in done.stderr and TOKEN in done.stderr
     assert header.split()[1] not in done.stdout + done.stderr
@@ -167,6 +170,97 @@ def test_a_store_that_is_down_or_silent_is_a_clear_error(publish, silent_socket)
 def test_a_server_that_speaks_no_http_is_a_clear_error(publish, listen, said, words):
     done = publish(listen(lambda handler: handler.wfile.write(said.encode())).url)
     assert done.exit_code == 2 and words in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("status", "kind", "body", "exit_code"),
+    [
+        (200, "text/html; charset=utf-8", "<form>Sign in</form>", 2),
+        (200, "text/plain", "<!DOCTYPE html><title>Sign in</title>", 2),
+        (202, "text/html", "<html>Checking your browser</html>", 2),
+        (200, "text/html", "", 0),
+        (200, "application/json", '{"tripleCount": 9}', 0),
+        (200, "application/xml", '<data modified="9"/>', 0),
+        (201, "text/html", "<html>Created</html>", 0),
+    ],
+)
+def test_a_web_page_is_no_success(publish, listen, status, kind, body, exit_code):
+    done = publish(listen(lambda handler: handler.answer(status, body, **{"Content-Type": kind})).url)
+    assert (done.exit_code, "web page" in done.stderr) == (exit_code, bool(exit_code))
+
+
+def test_a_graph_that_is_accepted_for_later_gives_a_warning(publish, listen):
+    server = listen(lambda handler: handler.answer(202))
+    done = publish(server.url, "--model-id", "a")
+    assert (done.exit_code, [method for method, *_ in server.requests]) == (0, ["PUT"])
+    assert [found["rule"] for found in json.loads(done.stdout)["diagnostics"]] == ["publish-unconfirmed"]
+
+
+def tasks(names, hep):
+    return " ".join(f"action {name} {{ @Direct {{ hep = {hep}; }} }}" for name in names)
+
+
+def stored(port):
+    query = """PREFIX trace: <urn:mbse-hra:rdf:trace#>
+        SELECT DISTINCT ?g ?v { GRAPH ?g { [] a trace:Result ; trace:value ?v } } ORDER BY ?v"""
+    return [(row["g"], float(row["v"])) for row in select(port, query)]
+
+
+@pytest.fixture
+def cameo(sysml, tmp_path):
+    """Writes plant.mdzip, with a project id, in a folder of that name."""
+
+    def write(project, names, hep):
+        (text,) = mbse_hra.convert(sysml(tasks(names, hep)), "cameo", tmp_path / project / "a.mdxml").files
+        with zipfile.ZipFile(path := text.with_name("plant.mdzip"), "w") as archive:
+            archive.write(text, "com.nomagic.magicdraw.uml_model.model")
+            archive.writestr(f"PROJECT-{project}", "")
+        return path
+
+    return write
+
+
+@pytest.fixture
+def send(cli, oxigraph):
+    def run(model, *flags):
+        endpoint = f"http://127.0.0.1:{oxigraph}/store"
+        return json.loads(cli("publish", model, "--endpoint", endpoint, "--format", "json", *flags).stdout)
+
+    return run
+
+
+def test_two_cameo_projects_of_one_name_keep_a_graph_each(cameo, send, oxigraph):
+    first, second, again = (
+        send(cameo(project, "ab", hep))["graph"] for project, hep in (("a", 0.5), ("b", 0.25), ("a", 0.125))
+    )
+    assert first == again != second
+    assert stored(oxigraph) == [(first, 0.125), (second, 0.25)]
+
+
+def test_a_graph_that_the_first_release_published_stays_its_projects(cameo, send, oxigraph):
+    # That release sent what `to_rdf` gives, under its IRI.
+    old = str(mbse_hra.to_rdf(cameo("a", "abc", 0.5)).identifier)
+    assert send(cameo("a", "abc", 0.5), "--model-id", old.rpartition(":")[2])["graph"] == old
+    other = send(cameo("other", "xyz", 0.25))["graph"]
+    assert send(cameo("a", "abd", 0.125))["graph"] == old
+    copy = send(cameo("copy", "abd", 0.75))["graph"]
+    assert stored(oxigraph) == [(old, 0.125), (other, 0.25), (copy, 0.75)]
+
+
+def test_a_model_with_no_project_id_replaces_its_own_graph_and_no_other(sysml, send, oxigraph):
+    graph = send(sysml(tasks("ab", 0.5)))["graph"]
+    assert graph == str(mbse_hra.to_rdf(sysml(tasks("ab", 0.5))).identifier)
+    assert send(sysml(tasks("acde", 0.25)))["diagnostics"] == []
+    (refusal,) = send(sysml(tasks("axyz", 0.125)))["diagnostics"]
+    assert (refusal["severity"], "--model-id" in refusal["message"]) == ("error", True)
+    assert stored(oxigraph) == [(graph, 0.25)]
+
+
+def test_a_store_that_cannot_be_read_still_takes_the_graphs_with_a_warning(cli, cameo, listen):
+    server = listen(lambda handler: handler.answer(201 if handler.command == "PUT" else 403))
+    done = [cli("publish", cameo(project, "a", 0.5), "--endpoint", server.url) for project in "ab"]
+    assert all(run.exit_code == 0 and "warning[publish-unconfirmed]" in run.stderr for run in done)
+    assert len({path for method, path, *_ in server.requests if method == "PUT"}) == 2
 
 
 def test_there_is_no_default_endpoint(cli, plant):
