@@ -32,6 +32,10 @@ class Archive:
         unpacked.check(sum(info.file_size for info in self._zip.infolist()), place, "this archive")
         self.names = Counter(self._zip.namelist())
 
+    def size(self, name: str) -> int:
+        """As declared. No more than that is ever unpacked."""
+        return self._zip.getinfo(name).file_size
+
     def read(self, name: str) -> bytes:
         if self.names[name] > 1:
             place = Location(self._file, entry=name)

@@ -42,6 +42,15 @@ def read_bytes(path: Path, cap: Cap = FILE_BYTES) -> bytes:
     return data
 
 
+def read_start(path: Path, size: int) -> bytes:
+    """Empty if the file cannot be read."""
+    try:
+        with path.open("rb") as stream:
+            return stream.read(size)
+    except OSError:
+        return b""
+
+
 def marked_encoding(data: bytes) -> tuple[str | None, bytes]:
     """The encoding that the first bytes reveal, if any, and the byte-order mark."""
     for mark, encoding in _MARKS:
@@ -64,24 +73,25 @@ def place_after(text: str, file: Location) -> Location:
     return file._replace(line=line, column=len(text) - max(text.rfind("\n"), text.rfind("\r")))
 
 
-def decode(data: bytes, file: str, diagnostics: Diagnostics) -> Text:
+def decode(data: bytes, file: str, diagnostics: Diagnostics, entry: str = "") -> Text:
     """Decodes text that declares no encoding: by its mark, else as UTF-8, else as Windows-1252."""
-    content = _decoded(data, file, diagnostics)
+    at = Location(file, entry=entry)
+    content = _decoded(data, at, diagnostics)
     # A crash leaves blocks of zeros. One that starts and ends in a comment or a cell would pass as text.
     if (nul := content.text.find("\0")) >= 0:
-        place = place_after(content.text[:nul], Location(file))
+        place = place_after(content.text[:nul], at)
         cause = "the file has a NUL character here, so it is damaged or is no text"
         raise refusal(Rule.UNREADABLE_FILE, place, cause, "export or copy it again")
     return content
 
 
-def _decoded(data: bytes, file: str, diagnostics: Diagnostics) -> Text:
+def _decoded(data: bytes, file: Location, diagnostics: Diagnostics) -> Text:
     encoding, mark = marked_encoding(data)
     body = data[len(mark) :]
     try:
         return Text(body.decode(encoding or "utf-8"), encoding or "utf-8", mark)
     except UnicodeDecodeError as error:
-        place = place_after(body[: error.start].decode(encoding or "utf-8", "replace"), Location(file))
+        place = place_after(body[: error.start].decode(encoding or "utf-8", "replace"), file)
     remedy = "save the file as UTF-8"
     if encoding is not None:
         raise refusal(Rule.ENCODING, place, f"the file starts as {encoding.upper()} but breaks off", remedy)

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Literal
 
-from mbse_hra.foundation.diagnostics import Diagnostics, Location
+from mbse_hra.foundation.diagnostics import Diagnostics, Location, refusal
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.sysml.edits import Files
 from mbse_hra.sysml.graph import Graph
@@ -48,6 +48,11 @@ class Draft:
         }
 
     def splicer(self, node: Node) -> Splicer:
+        """Raises ``InputError`` for text in an archive or a notebook."""
+        if node.tokens.entry:
+            cause = "this would have to change, but archives and notebooks are never edited"
+            remedy = "save the text as .sysml files and edit those, or keep the ratings in a worksheet"
+            raise refusal(Rule.UNSUPPORTED, node.location, cause, remedy)
         if node.tokens.path not in self._splicers:
             self._splicers[node.tokens.path] = Splicer(node.tokens)
         return self._splicers[node.tokens.path]

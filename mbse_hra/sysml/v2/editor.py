@@ -209,7 +209,7 @@ def _is_note(element: Element) -> bool:
 
 def _undo(draft: Draft) -> bool:
     for file in draft.reading.files:
-        if "mbse-hra" in file.tokens.text:
+        if "mbse-hra" in file.tokens.text and not file.tokens.entry:
             draft.splicer(file).undo(file)
     return draft.commit()
 

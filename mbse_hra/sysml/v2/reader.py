@@ -15,6 +15,7 @@ from mbse_hra.foundation.files import decode, read_bytes
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.sysml.graph import Graph, Kind, Source
 from mbse_hra.sysml.profile import Profile
+from mbse_hra.sysml.v2.containers import container_kind, drop_superseded, pieces
 from mbse_hra.sysml.v2.elements import Elements
 from mbse_hra.sysml.v2.flows import connect
 from mbse_hra.sysml.v2.generated import RESULTS_VERSION, results_path, results_version, split_library
@@ -66,6 +67,10 @@ def read_sources(
     libraries: list[Path] = []
     problems = Diagnostics()
     for path, data in (*given.items(), *beside.items()):
+        if kind := container_kind(data):
+            graph.sources.append(Source(path, "sysml2", kind, "", data, path in given))
+            files += _unpacked(path, data, kind, profile, problems) if path in given else ()
+            continue
         root = None if _is_shipped_library(path, data, profile) else _parse(path, data, profile, problems)
         if root is None or any(is_library(member, profile) for member in root.members):
             libraries.append(path)
@@ -77,6 +82,7 @@ def read_sources(
         elif root is not None and path in given:
             root.members = [member for member in root.members if not is_library(member, profile)]
             files.append(root)
+    drop_superseded(files, problems)
     diagnostics.extend(problems)
     library = library_file(profile)
     names = Names([*files, library, *results])
@@ -118,17 +124,29 @@ def _is_shipped_library(path: Path, data: bytes, profile: Profile) -> bool:
     return split_library(data)[1].replace(b"\r\n", b"\n") == profile.sysml2_file.read_bytes()
 
 
-def _parse(path: Path, data: bytes, profile: Profile, diagnostics: Diagnostics) -> Node:
+def _unpacked(path: Path, data: bytes, kind: str, profile: Profile, diagnostics: Diagnostics) -> list[Node]:
+    try:
+        found = pieces(path, data, kind, diagnostics)
+    except InputError as error:
+        diagnostics.extend(error.diagnostics)
+        return []
+    roots = [_parse(path, text, profile, diagnostics, entry) for entry, text in found]
+    for root in roots:
+        root.members = [member for member in root.members if not is_library(member, profile)]
+    return roots
+
+
+def _parse(path: Path, data: bytes, profile: Profile, diagnostics: Diagnostics, entry: str = "") -> Node:
     """A file that is refused as a whole has no members."""
-    at = Location(str(path))
+    at = Location(str(path), entry=entry)
     try:
         TEXT_BYTES.check(len(data), at, "this file")
-        content = decode(data, str(path), diagnostics)
+        content = decode(data, str(path), diagnostics, entry)
         if not content.text.strip():
             diagnostics.warning(Rule.NOT_A_MODEL, at, "the file is empty", "export or copy it again")
         if (results_version(content.text) or 0) > RESULTS_VERSION:
             raise _newer(at, "these results were written")
-        root = parse(Tokens(path, content), diagnostics)
+        root = parse(Tokens(path, content, entry), diagnostics)
         if any(is_library(member, profile) for member in root.members):
             version = re.search(f"{re.escape(profile.uri_stem)}([0-9]{{1,9}})", content.text)
             if version and int(version[1]) > profile.version:

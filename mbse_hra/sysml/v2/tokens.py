@@ -41,8 +41,10 @@ _LOOKAHEAD = 4
 class Tokens:
     """A file's tokens. The lists end in several ``END`` tokens, so that looking ahead is always safe."""
 
-    def __init__(self, path: Path, content: Text) -> None:
+    def __init__(self, path: Path, content: Text, entry: str = "") -> None:
         self.path = path
+        self.entry = entry
+        """Its name in an archive or a notebook."""
         self.file = str(path)
         self.content = content
         self.text = text = content.text
@@ -73,7 +75,7 @@ class Tokens:
 
     def location_at(self, offset: int) -> Location:
         line = bisect_right(self.line_starts, offset)
-        return Location(self.file, line, offset - self.line_starts[line - 1] + 1)
+        return Location(self.file, line, offset - self.line_starts[line - 1] + 1, self.entry)
 
     @cached_property
     def line_starts(self) -> list[int]:

@@ -55,7 +55,7 @@ def test_sysml_v1_becomes_valid_text_with_v2_expressions(tmp_path):
         "ref part operator : Operator;",
         "allocate 'Look\\nclosely' to operator;",
         "requirement <'HR-1'> 'Few errors' {",
-        'parameters = "hep = Plant <&> \'One\'::Crew::base";',
+        "parameters = \"hep = Plant <&> 'One'::Crew::base\";",
         '@Original { guard = "out of stock?"; }',
     ):
         assert line in text
