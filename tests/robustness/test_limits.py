@@ -2,6 +2,7 @@
 
 import io
 import os
+import random
 import re
 import subprocess
 import sys
@@ -23,6 +24,7 @@ from mbse_hra.model.schema import URI
 from mbse_hra.sysml.xmi.model_file import MAIN_PART
 from tests.support.locations import ROOT
 from tests.support.saved_models import EOFM, PANEL, ROBOT_CELL, SHEET, SYSML, zipped
+from tests.support.trees import events, gate, write_model
 from tests.support.xmi_models import papyrus
 
 resource = pytest.importorskip("resource", reason="only POSIX can cap a process")
@@ -40,7 +42,6 @@ def capped(folder, arguments, megabytes=MEGABYTES, **limits):
         resource.setrlimit(resource.RLIMIT_DATA, (megabytes << 20, megabytes << 20))
 
     environment = {**os.environ, "PYTHONPATH": str(ROOT), "OPENBLAS_NUM_THREADS": "1"}
-    environment["OXIDD_STACK_SIZE"] = str(16 << 20)
     environment.update({CAPS[name].variable: str(value) for name, value in limits.items()})
     command = [sys.executable, "-m", "mbse_hra", *written(folder, arguments)]
     done = subprocess.run(
@@ -287,6 +288,16 @@ def test_a_solver_stops_at_its_budget(tmp_path, arguments):
         True,
         True,
     )
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux tells what memory is free")
+def test_a_tree_that_needs_more_memory_than_there_is_gets_a_diagnostic(tmp_path):
+    # Random pairs over many events have no small diagram in any order.
+    rng, names = random.Random(1), [f"e{n}" for n in range(200)]
+    body = events(**dict.fromkeys(names, 0.01)) + gate("top", "or", " ".join(f"g{n}" for n in range(1200)))
+    body += "".join(gate(f"g{n}", "and", " ".join(rng.sample(names, 2))) for n in range(1200))
+    done = capped(tmp_path, ["analyze", write_model(tmp_path, body), "--solver", "exact"], megabytes=250)
+    assert (done.returncode, "needs more memory than is free" in done.stderr) == (2, True)
 
 
 @pytest.mark.parametrize("depth", [150, 5000])

@@ -38,6 +38,8 @@ class Allowance:
         start, self._running = time.monotonic(), Budget(self._nodes, self._seconds)
         try:
             yield self._running
+        except MemoryError:
+            raise BudgetExceeded("memory") from None
         finally:
             self._seconds, self._running = self._seconds - (time.monotonic() - start), None
 
@@ -53,6 +55,7 @@ def overrun(error: BudgetExceeded, options: Options) -> tuple[str, str]:
             f"more than {options.max_nodes:,} diagram nodes",
             "raise --max-nodes, or simplify the tree",
         ),
+        "memory": ("more memory than is free", "give the process more, or simplify the tree"),
         "seconds": (f"more than {options.max_seconds:g} s", "raise --max-seconds, or simplify the tree"),
         "variables": (f"more than {MOST_VARIABLES:,} entangled events in one diagram", "split the tree"),
         "disk": ("room in the temporary folder", "free some, or point TMPDIR or TEMP at another folder"),

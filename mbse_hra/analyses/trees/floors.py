@@ -65,7 +65,7 @@ def _fixed(targets: Sequence[Node], options: Options, budget: Budget) -> dict[Ev
         try:
             Compiled(targets, None, options, {}, trial(budget))
         except BudgetExceeded as error:
-            if error.resource != "nodes":
+            if error.resource == "seconds":
                 raise
             return fixed
     return {}

@@ -7,11 +7,12 @@ from itertools import accumulate
 
 import numpy as np
 
-from mbse_hra.engines.bdd.budget import MOST_VARIABLES, Budget, BudgetExceeded
+from mbse_hra.engines.bdd.budget import MOST_VARIABLES, NODE_BYTES, Budget, BudgetExceeded
 from mbse_hra.engines.bdd.circuit import Circuit
 from mbse_hra.engines.bdd.diagram import Diagram, Layout
 from mbse_hra.engines.bdd.forest import Forest, Full, Function, Piece, export, forest
 from mbse_hra.engines.bdd.formula import AND, XOR, Formula
+from mbse_hra.engines.bdd.memory import spare_bytes
 from mbse_hra.engines.bdd.modules import Decomposition, Module
 from mbse_hra.engines.bdd.ordering import Ordering, orderings, shallow_first
 
@@ -33,7 +34,7 @@ def build(formula: Formula, targets: Sequence[int], budget: Budget) -> Diagram:
         raise BudgetExceeded("variables")
     builder = _Builder(parts, budget)
     if parts.modules:
-        budget.run(builder.build_all)
+        budget.run(builder.build_all, max(len(module.leaves) for module in parts.modules))
     layout = Layout(
         leaves=builder.leaves,
         starts=builder.starts,
@@ -52,53 +53,54 @@ class _Attempt:
         self.order = ordering(parts, module)
         self.roots: dict[int, Function] = {}
         self.gates_done = 0
-        self._parts, self._module = parts, module
-        self.steps = self._steps()
+        self.steps = _steps(parts, module, store, self.order, self.roots)
 
-    def _steps(self) -> Iterator[bool]:
-        parts, module, store = self._parts, self._module, self.store
-        inputs, kinds = parts.circuit.inputs, parts.circuit.kinds
-        made = {
-            parts.rest_literal(leaf): store.var(variable)
-            for leaf, variable in zip(self.order, store.add_vars(len(self.order)), strict=True)
-        }
-        # Dropping a gate after its last use lets a collection free its nodes.
-        last_use = {literal >> 1: gate for gate in module.gates for literal in inputs[gate]}
-        roots = set(module.roots)
-        for gate in module.gates:
-            kind, negated = kinds[gate], parts.rest_literal(gate) & 1
-            literals = [literal ^ negated for literal in inputs[gate]]
-            if kind == XOR:
-                literals[0] ^= negated
-            for literal in literals:
-                if literal not in made:
-                    made[literal] = ~made[literal ^ 1]
-                    yield True
-            # From the bottom up, each operand only adds to the top of the result.
-            operands = sorted([made[x] for x in literals], key=lambda f: f.node_level() or 0, reverse=True)
-            if kind in (AND, XOR):
-                result = operands[0]
-                for operand in operands[1:]:
-                    result = (
-                        result ^ operand if kind == XOR else result | operand if negated else result & operand
-                    )
-                    yield True
-            else:
-                needed = len(operands) - kind + 1 if negated else kind
-                at_least = [store.true()] + [store.false()] * needed
-                for seen, operand in enumerate(operands, 1):
-                    for count in range(min(seen, needed), max(0, needed - 1 - len(operands) + seen), -1):
-                        at_least[count] = operand.ite(at_least[count - 1], at_least[count])
-                        yield True
-                result = at_least[needed]
-            made[2 * gate + negated] = result
-            if gate in roots:
-                self.roots[gate] = result
-            for literal in literals:
-                if last_use[literal >> 1] == gate:
-                    made.pop(literal, None)
-                    made.pop(literal ^ 1, None)
-            self.gates_done += 1
+
+def _steps(
+    parts: Decomposition, module: Module, store: Forest, order: list[int], kept: dict[int, Function]
+) -> Iterator[int]:
+    """After each operation, how many gates are done. As a method it would keep its attempt's store alive."""
+    inputs, kinds = parts.circuit.inputs, parts.circuit.kinds
+    made = {
+        parts.rest_literal(leaf): store.var(variable)
+        for leaf, variable in zip(order, store.add_vars(len(order)), strict=True)
+    }
+    # Dropping a gate after its last use lets a collection free its nodes.
+    last_use = {literal >> 1: gate for gate in module.gates for literal in inputs[gate]}
+    roots = set(module.roots)
+    for done, gate in enumerate(module.gates):
+        kind, negated = kinds[gate], parts.rest_literal(gate) & 1
+        literals = [literal ^ negated for literal in inputs[gate]]
+        if kind == XOR:
+            literals[0] ^= negated
+        for literal in literals:
+            if literal not in made:
+                made[literal] = ~made[literal ^ 1]
+                yield done
+        # From the bottom up, each operand only adds to the top of the result.
+        operands = sorted([made[x] for x in literals], key=lambda f: f.node_level() or 0, reverse=True)
+        if kind in (AND, XOR):
+            result = operands[0]
+            for operand in operands[1:]:
+                result = (
+                    result ^ operand if kind == XOR else result | operand if negated else result & operand
+                )
+                yield done
+        else:
+            needed = len(operands) - kind + 1 if negated else kind
+            at_least = [store.true()] + [store.false()] * needed
+            for seen, operand in enumerate(operands, 1):
+                for count in range(min(seen, needed), max(0, needed - 1 - len(operands) + seen), -1):
+                    at_least[count] = operand.ite(at_least[count - 1], at_least[count])
+                    yield done
+            result = at_least[needed]
+        made[2 * gate + negated] = result
+        if gate in roots:
+            kept[gate] = result
+        for literal in literals:
+            if last_use[literal >> 1] == gate:
+                made.pop(literal, None)
+                made.pop(literal ^ 1, None)
 
 
 class _Builder:
@@ -111,9 +113,12 @@ class _Builder:
         self._parts, self._budget = parts, budget
 
     def build_all(self) -> None:
+        self._budget = self._budget.within_memory()
         inputs = self._parts.circuit.inputs
         sizes = [sum([len(inputs[gate]) for gate in module.gates]) for module in self._parts.modules]
         limit = min(self._budget.nodes, 8 * _QUICK_NODES + 2 * _QUICK_NODES_PER_INPUT * sum(sizes))
+        if self._budget.scarce == "memory":
+            limit = min(limit, self._budget.nodes // 2)
         store = None
         done: dict[int, _Attempt] = {}
         for index, module in enumerate(self._parts.modules):
@@ -125,6 +130,7 @@ class _Builder:
                 done[index] = attempt
                 continue
             self._keep(done)
+            del attempt
             store, done = None, {}
             self._keep({index: self._hard(module)})
         self._keep(done)
@@ -132,7 +138,7 @@ class _Builder:
     def _hard(self, module: Module) -> _Attempt:
         candidates = orderings(self._parts, module)
         for limit in _RACE_NODES:
-            if limit >= self._budget.nodes:
+            if limit >= self._budget.nodes or 2 * len(candidates) * limit * NODE_BYTES > spare_bytes():
                 break
             attempts = [_Attempt(self._parts, module, o, _store(limit, limit // 4)) for o in candidates]
             if winner := self._race(attempts, limit):
@@ -144,7 +150,8 @@ class _Builder:
                 attempt = _Attempt(self._parts, module, ordering, forest(capacity, capacity))
                 if self._finish(attempt, capacity):
                     return attempt
-        raise BudgetExceeded("nodes")
+                del attempt
+        raise BudgetExceeded(self._budget.scarce)
 
     def _race(self, attempts: list[_Attempt], limit: int) -> _Attempt | None:
         running = dict(zip(attempts, _PACES, strict=False))
@@ -167,8 +174,9 @@ class _Builder:
                 if store.approx_num_inner_nodes() > allowed:
                     return False
                 check_time()
-                if not next(attempt.steps, False):
+                if (done := next(attempt.steps, None)) is None:
                     return True
+                attempt.gates_done = done
         except Full:
             pass
         return None
@@ -176,7 +184,8 @@ class _Builder:
     def _finish(self, attempt: _Attempt, capacity: int) -> bool:
         store, threshold = attempt.store, capacity // 3
         try:
-            for _ in attempt.steps:
+            for done in attempt.steps:
+                attempt.gates_done = done
                 self._budget.check_time()
                 if store.approx_num_inner_nodes() > threshold:
                     store.gc()
@@ -195,7 +204,7 @@ class _Builder:
             slots.extend(range(start, end))
             roots.update(attempt.roots)
         if done:
-            self.pieces.append(export(attempt.store, roots, np.array(slots)))
+            self.pieces.append(export(attempt.store, roots, np.array(slots), self._budget))
 
 
 def _store(limit: int, work: int) -> Forest:

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import os
 import re
 import tempfile
-from collections.abc import Mapping
+import threading
+import time
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,14 +19,23 @@ from oxidd.util import DDMemoryError as Full
 from oxidd.zbdd import ZBDDFunction as Family
 from oxidd.zbdd import ZBDDManager as FamilyForest
 
-from mbse_hra.engines.bdd.budget import BudgetExceeded
+from mbse_hra.engines.bdd.budget import CACHE_ENTRY_BYTES, MOST_CACHED, NODE_BYTES, Budget, BudgetExceeded
+from mbse_hra.engines.bdd.memory import spare_bytes
 
 __all__ = ["Family", "Forest", "Full", "Function", "Indexes", "Piece", "export", "family_forest", "forest"]
 
 Indexes = NDArray[np.intp]
+S = TypeVar("S")
 
 _MOST_NODES = 1 << 31
-_MOST_CACHED = 1 << 23
+# OxiDD gives each store a worker with a stack of 1 GB, though all our operations run on the calling thread.
+_WORKER_STACK, _WORKER_STACK_BYTES = "OXIDD_STACK_SIZE", 2 << 20
+_ENVIRONMENT_LOCK = threading.Lock()
+# As text, as a table and as a diagram's arrays.
+_EXPORTED_NODE_BYTES = 160
+_EXPORTED_NODE_SECONDS = 1e-6
+_SMALL_EXPORT = 1 << 16
+_RELEASE_SECONDS = 1.0
 _TERMINAL = re.compile(rb"\d+ ([A-Z]) 0 0\r?\n")
 
 
@@ -38,15 +50,20 @@ class Piece(NamedTuple):
 
 def forest(capacity: int, work: int) -> Forest:
     """Room for nodes costs nothing until used, but the cache does, so ``work`` sizes that."""
-    return Forest(*_sizes(capacity, work))
+    return _store(Forest, capacity, work)
 
 
 def family_forest(capacity: int, work: int) -> FamilyForest:
-    return FamilyForest(*_sizes(capacity, work))
+    return _store(FamilyForest, capacity, work)
 
 
-def export(store: Forest | FamilyForest, roots: Mapping[int, Any], slots: Indexes) -> Piece:
+def export(store: Forest | FamilyForest, roots: Mapping[int, Any], slots: Indexes, budget: Budget) -> Piece:
     """The nodes under ``roots``. ``slots`` renumbers the store's variables."""
+    nodes = store.approx_num_inner_nodes()
+    if nodes > _SMALL_EXPORT and _lacking(nodes, budget):
+        nodes = min(nodes, sum(root.node_count() for root in roots.values()))
+        if lacking := _lacking(nodes, budget):
+            raise BudgetExceeded(lacking)
     # A file is the only bulk way out of OxiDD, and is ten times faster than visiting each node.
     try:
         with tempfile.TemporaryDirectory(prefix="mbse-hra-") as folder:
@@ -71,8 +88,35 @@ def export(store: Forest | FamilyForest, roots: Mapping[int, Any], slots: Indexe
     )
 
 
-def _sizes(capacity: int, work: int) -> tuple[int, int, int]:
-    return min(capacity, _MOST_NODES), min(max(work, 1 << 10), _MOST_CACHED), 1
+def _lacking(nodes: int, budget: Budget) -> str | None:
+    """For an export, which holds the interpreter's lock and so cannot be given up."""
+    if nodes * _EXPORTED_NODE_BYTES > spare_bytes():
+        return "memory"
+    return "seconds" if nodes * _EXPORTED_NODE_SECONDS > budget.seconds else None
+
+
+def _store(kind: Callable[[int, int, int], S], capacity: int, work: int) -> S:
+    capacity, cached = min(capacity, _MOST_NODES), min(max(work, 1 << 10), MOST_CACHED)
+    _need(NODE_BYTES * capacity + (CACHE_ENTRY_BYTES << (cached - 1).bit_length()))
+    with _ENVIRONMENT_LOCK:
+        usual = os.environ.get(_WORKER_STACK)
+        os.environ[_WORKER_STACK] = str(_WORKER_STACK_BYTES)
+        try:
+            return kind(capacity, cached, 1)
+        finally:
+            if usual is None:
+                del os.environ[_WORKER_STACK]
+            else:
+                os.environ[_WORKER_STACK] = usual
+
+
+def _need(size: int) -> None:
+    # A store that was dropped gives its memory back on a thread of its own.
+    deadline = time.monotonic() + _RELEASE_SECONDS
+    while spare_bytes() < size:
+        if time.monotonic() > deadline:
+            raise BudgetExceeded("memory")
+        time.sleep(0.02)
 
 
 def _numbers(text: bytes) -> Indexes:

@@ -29,6 +29,7 @@ _BELOW_ALL = 1 << 62
 
 def minimal_solutions(diagram: Diagram, budget: Budget) -> Diagram:
     """Module by module. In the result, row 0 is no set and row 1 the empty set."""
+    budget, slots = budget.within_memory(), len(diagram.layout.leaves)
     if not diagram.monotone:
         families = _Families(budget)
         return Diagram(
@@ -37,9 +38,9 @@ def minimal_solutions(diagram: Diagram, budget: Budget) -> Diagram:
     for capacity in budget.capacities(_ROOM_PER_NODE * diagram.size):
         with suppress(Full):
             return Diagram(
-                diagram.layout, [budget.run(partial(_by_difference, diagram, capacity, budget))], True
+                diagram.layout, [budget.run(partial(_by_difference, diagram, capacity, budget), slots)], True
             )
-    raise BudgetExceeded("nodes")
+    raise BudgetExceeded(budget.scarce)
 
 
 def _by_difference(diagram: Diagram, capacity: int, budget: Budget) -> Piece:
@@ -53,7 +54,7 @@ def _by_difference(diagram: Diagram, capacity: int, budget: Budget) -> Piece:
         lambda at, high, low: variables[at].make_node(high - low, low),
         budget,
     )
-    return export(store, roots, np.arange(len(variables)))
+    return export(store, roots, np.arange(len(variables)), budget)
 
 
 def _solve(
@@ -126,5 +127,5 @@ class _Families:
                 if not len(known) % _CHECK_EVERY:
                     self._budget.check_time()
                     if _PYTHON_COST * (len(known) + len(nodes)) > self._budget.nodes:
-                        raise BudgetExceeded("nodes")
+                        raise BudgetExceeded(self._budget.scarce)
         return answer

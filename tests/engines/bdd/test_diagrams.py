@@ -7,6 +7,7 @@ import sys
 import numpy as np
 import pytest
 
+from mbse_hra.engines.bdd import memory
 from mbse_hra.engines.bdd.budget import Budget, BudgetExceeded
 from mbse_hra.engines.bdd.building import build
 from mbse_hra.engines.bdd.circuit import Circuit
@@ -157,3 +158,19 @@ with pytest.raises(BudgetExceeded):
     build(*tangle(), Budget(10**6, 1))
 """
     assert subprocess.run([sys.executable, "-c", script], cwd=ROOT).returncode == 0
+
+
+def test_a_store_is_not_made_without_the_memory_for_it(monkeypatch):
+    monkeypatch.setattr("mbse_hra.engines.bdd.forest.spare_bytes", lambda: 1 << 20)
+    with pytest.raises(BudgetExceeded, match="memory"):
+        build(*tangle(), ample())
+
+
+def test_a_container_limits_the_memory_that_is_spare(tmp_path, monkeypatch):
+    monkeypatch.setattr(memory, "_GROUP", tmp_path)
+    (tmp_path / "memory.stat").write_text(f"anon {60 << 20}\nfile {30 << 20}\n")
+    (tmp_path / "memory.max").write_text("max\n")
+    assert memory.spare_bytes() > 40 << 20
+    (tmp_path / "memory.max").write_text(f"{100 << 20}\n")
+    # Cached files give way, so only the 60 MB count.
+    assert sys.platform != "linux" or 0 < memory.spare_bytes() <= 40 << 20
