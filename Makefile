@@ -6,13 +6,17 @@ BIN := $(VENV)/bin
 # Modules are compiled when first used, which is far quicker than compiling all at installation.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint generate examples bench fuzz install-check oracles clean
+.PHONY: demo test test-lowest lint generate examples bench fuzz install-check oracles clean
 
 demo: $(VENV)/.run
 	$(BIN)/mbse-hra analyze examples/submarine/sysml2
 
 test: lint
 	$(BIN)/python -m pytest -q -n auto --dist worksteal $(PYTEST_FLAGS)
+
+# The core tests, in a new environment with the lowest version of each dependency that we declare.
+test-lowest: $(VENV)/.test
+	$(BIN)/python -m tests.lowest_versions
 
 lint: $(VENV)/.test
 	$(BIN)/ruff check .
@@ -40,6 +44,7 @@ fuzz: $(VENV)/.fuzz
 	$(BIN)/python -m fuzz --seconds $(or $(SECONDS),60) $(ONLY)
 
 # Installs a wheel, and the last commit through git, each in a new environment, and uses them.
+# Then it runs the hook with pre-commit.
 install-check: $(VENV)/.test
 	$(BIN)/python -m tests.installation
 

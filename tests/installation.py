@@ -1,4 +1,4 @@
-"""Installs the package as users do, outside the checkout, and runs the main commands."""
+"""Installs the package as users do, outside the checkout, and runs the main commands and the hook."""
 
 import json
 import os
@@ -53,6 +53,21 @@ def use(command, folder):
         assert "monitorWelding" in run("query", model, "--name", "failing")
 
 
+def try_hook(folder):
+    """pre-commit installs the hook anew for each run, so there is only one."""
+    folder.mkdir()
+    task = "action close { @HumanTask { limit = 0.1; } @Direct { hep = 0.5; } }"
+    (folder / "plant.sysml").write_text(f"package Plant {{ private import HRA::*; {task} }}")
+    (folder / "mbse-hra.toml").write_text('paths = ["plant.sysml"]\nrequire-limit = true\n')
+    environment = {name: value for name, value in ENVIRONMENT.items() if not name.startswith("GIT_")}
+    environment["PRE_COMMIT_HOME"] = str(folder.with_name("pre-commit"))
+    subprocess.run(["git", "init", "-q"], check=True, cwd=folder, env=environment)
+    command = [sys.executable, "-m", "pre_commit", "try-repo", ROOT, "mbse-hra-check"]
+    done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, encoding="utf-8")
+    expected = ("- exit code: 1", "error[limit-exceeded]", "limits met: 0 of 1")
+    assert done.returncode == 1 and all(words in done.stdout for words in expected), done.stdout + done.stderr
+
+
 def main():
     with tempfile.TemporaryDirectory() as scratch:
         top = Path(scratch)
@@ -63,6 +78,8 @@ def main():
         for name, requirement in (("wheel", wheel), ("git", f"git+{ROOT.as_uri()}")):
             use(install(requirement, top / f"{name}-environment"), top / f"{name} user")
             print(f"installed from {name} and used: ok")
+        try_hook(top / "hook user")
+        print("the pre-commit hook stopped a broken limit: ok")
 
 
 if __name__ == "__main__":
