@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import json
+import re
 import zipfile
 from collections.abc import Callable
 from contextlib import suppress
@@ -190,7 +191,14 @@ def _workbook(folder: Path) -> dict[str, bytes]:
 
 
 def _files(*paths: Path) -> Callable[[Path], list[bytes]]:
-    return lambda folder: [path.read_bytes() for path in paths]
+    return lambda folder: [_without_profile(path.read_bytes()) for path in paths]
+
+
+def _without_profile(seed: bytes) -> bytes:
+    """An embedded profile is longer than the longest input, and would take nearly every mutation."""
+    return re.sub(
+        rb"(?s)(<packagedElement xmi:type='uml:Profile'[^>]*)>.*?\n\t\t</packagedElement>", rb"\1/>", seed
+    )
 
 
 def _examples(folder: Path) -> list[bytes]:
@@ -212,7 +220,7 @@ def _xmi_seeds(folder: Path) -> list[bytes]:
         for model in (["tank.sysml"], ["refill.sysml"], ["dial.xml", "panel.sysml"]):
             convert([SEEDS / file for file in model], to, folder / "seeds" / name)
             seeds.append((folder / "seeds" / name).read_bytes())
-    return seeds
+    return list(map(_without_profile, seeds))
 
 
 TARGETS = {
