@@ -10,6 +10,7 @@ from mbse_hra.analyses.options import Options
 from mbse_hra.analyses.run import run_all
 from mbse_hra.analyses.settings import Setting
 from mbse_hra.analyses.study import Study
+from mbse_hra.api.keeping_going import refuse_affected, withhold_passes
 from mbse_hra.api.loading import Paths, Project, as_project
 from mbse_hra.foundation.diagnostics import Diagnostic, Diagnostics, Location
 from mbse_hra.foundation.progress import Progress, silent
@@ -55,10 +56,12 @@ def analyze(
     Raises ``InputError`` if anything is wrong, so a returned analysis is complete.
     """
     project = as_project(model)
+    refuse_affected(project)
     diagnostics = Diagnostics(project.diagnostics)
     changes = [Setting(name, show(value)) for name, value in (settings or {}).items()]
     studies = run_all(project.model, changes, options or Options(), diagnostics, progress)
     diagnostics.raise_if_errors()
+    diagnostics.extend(doubt._replace(severity="warning") for doubt in withhold_passes(project, studies))
     verdicts = tuple(verdict for study in studies for verdict in study.shared(judge).verdicts)
     diagnostics.raise_if_errors()
     diagnostics.extend(studies[0].shared(judge).unreached)

@@ -14,10 +14,11 @@ from mbse_hra.analyses.run import run_study
 from mbse_hra.analyses.settings import Setting, apply_settings, unknown_variant, variants
 from mbse_hra.analyses.study import Study
 from mbse_hra.api.analyzing import analyze
+from mbse_hra.api.keeping_going import refuse_affected, refuse_in_doubt, withhold_passes
 from mbse_hra.api.loading import PathLike, Paths, Project, load
 from mbse_hra.checks.baseline import baseline_bytes, baseline_of, read_baseline
 from mbse_hra.checks.config import Config, factor_fault, read_config
-from mbse_hra.checks.findings import Check, FailOn
+from mbse_hra.checks.findings import Check, FailOn, Finding
 from mbse_hra.checks.gate import decide, findings_in
 from mbse_hra.foundation.diagnostics import Diagnostic, Diagnostics, Location, refusal
 from mbse_hra.foundation.files import read_bytes
@@ -40,6 +41,7 @@ def check(
     worse_factor: float | None = None,
     fail_on: FailOn | None = None,
     require_limit: bool | None = None,
+    keep_going: bool = False,
     settings: Mapping[str, Scalar] | None = None,
     options: Options | None = None,
     progress: Progress = silent,
@@ -56,7 +58,8 @@ def check(
         chosen = chosen._replace(require_limit=require_limit)
     source = Path(baseline) if baseline else chosen.baseline
     known = read_baseline(source) if source and not write_baseline else None
-    project = _project(model, worksheet, chosen)
+    project = _project(model, worksheet, chosen, keep_going)
+    refuse_affected(project)
     options = options or Options()
     options = replace(options, catalogues=(*chosen.catalogues, *options.catalogues))
     study = _study(project, settings or {}, options, variant, progress)
@@ -69,7 +72,10 @@ def check(
             yield analyze(project, options=replace(options, case="nominal"), progress=progress).studies
 
     findings = findings_in(study, other_runs, chosen, known)
+    # They come after the waivers and severities, so that nothing can turn them off.
+    findings += [Finding(doubt, f"metadata/{n}") for n, doubt in enumerate(withhold_passes(project, [study]))]
     if write_baseline:
+        refuse_in_doubt(project, "no baseline is written")
         known = baseline_of(findings, study.results)
         _save(Path(write_baseline), baseline_bytes(known))
     return decide(study, findings, chosen, known)
@@ -85,7 +91,9 @@ def _overridden(config: Config, worse_factor: float | None, fail_on: FailOn | No
     )
 
 
-def _project(model: Project | Paths | None, worksheet: PathLike | None, config: Config) -> Project:
+def _project(
+    model: Project | Paths | None, worksheet: PathLike | None, config: Config, keep_going: bool
+) -> Project:
     if isinstance(model, Project):
         if worksheet or (config.worksheet and not model.worksheet):
             cause = "a worksheet cannot be laid over a project that is already loaded"
@@ -94,7 +102,11 @@ def _project(model: Project | Paths | None, worksheet: PathLike | None, config: 
     if model is None and not config.paths:
         remedy = "name its files or folders, or set paths in mbse-hra.toml"
         raise refusal(Rule.USAGE, None, "no model is given", remedy)
-    return load(config.paths if model is None else model, worksheet=worksheet or config.worksheet)
+    return load(
+        config.paths if model is None else model,
+        worksheet=worksheet or config.worksheet,
+        keep_going=keep_going,
+    )
 
 
 def _study(

@@ -42,6 +42,7 @@ def diff(
     *,
     worksheet: PathLike | None = None,
     old_worksheet: PathLike | None = None,
+    keep_going: bool = False,
     settings: Mapping[str, Scalar] | None = None,
     options: Options | None = None,
     progress: Progress = silent,
@@ -65,13 +66,13 @@ def diff(
                     _Inputs(version, None if given else sheet, options), Path(scratch, name), found
                 )
                 inputs = inputs._replace(worksheet=given or inputs.worksheet)
-                analyses.append(_analysis(inputs, settings, progress))
+                analyses.append(_analysis(inputs, settings, keep_going, progress))
             except InputError as error:
                 found.extend(error.diagnostics)
     found.raise_if_errors()
     before, after = analyses
-    # A file that the old version lacks can be why it differs; its other warnings are history.
-    found.extend(said for said in before.diagnostics if said.rule is Rule.MISSING_FILE)
+    # A file or a member that the old version lacks can be why it differs; its other warnings are history.
+    found.extend(said for said in before.diagnostics if said.rule in (Rule.MISSING_FILE, Rule.SYNTAX))
     found.extend(after.diagnostics)
     return replace(compare(before.studies, after.studies, _name(old), _name(new)), diagnostics=tuple(found))
 
@@ -121,14 +122,18 @@ def _resolved(inputs: _Inputs, scratch: Path, diagnostics: Diagnostics) -> _Inpu
     return _Inputs(model, as_it_was(inputs.worksheet) if inputs.worksheet else None, options, revision)
 
 
-def _analysis(inputs: _Inputs, settings: Mapping[str, Scalar] | None, progress: Progress) -> Analysis:
+def _analysis(
+    inputs: _Inputs, settings: Mapping[str, Scalar] | None, keep_going: bool, progress: Progress
+) -> Analysis:
     model, worksheet, options, revision = inputs
     if isinstance(model, Project) and worksheet:
         cause = "a worksheet cannot be laid over a project that is already loaded"
         raise refusal(Rule.USAGE, None, cause, "give it to load(), or give diff() the path")
     reword = revision.relabelled if revision else str
     try:
-        project = model if isinstance(model, Project) else load(model, worksheet=worksheet)
+        project = (
+            model if isinstance(model, Project) else load(model, worksheet=worksheet, keep_going=keep_going)
+        )
         if revision:
             _relocate(project, reword)
         analysis = analyze(project, settings=settings, options=options, progress=progress)

@@ -14,6 +14,7 @@ from typing import Literal, NamedTuple
 from mbse_hra.analyses.options import Options
 from mbse_hra.api.analyzing import analyze
 from mbse_hra.api.formats import Format
+from mbse_hra.api.keeping_going import refuse_affected, refuse_in_doubt
 from mbse_hra.api.loading import PathLike, Paths, Project, as_project, read_project
 from mbse_hra.binding.binder import bind
 from mbse_hra.binding.profile import HRA_PROFILE
@@ -109,6 +110,8 @@ def convert(
         contents = getattr(import_module(module), function)(analysis.studies, diagnostics)
         files = dict(zip(_paths(project, Path(path), list(contents)), contents.values(), strict=True))
     else:
+        refuse_in_doubt(project, "the model cannot be converted")
+        refuse_affected(project)
         diagnostics = Diagnostics(project.diagnostics)
         files = _model_files(project, to, Path(path), diagnostics, progress)
     written = _guard_inputs(files, project, options or Options(), diagnostics)

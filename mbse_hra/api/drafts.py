@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import NamedTuple, cast
 
 from mbse_hra.api.formats import Format, detect
+from mbse_hra.api.keeping_going import refuse_in_doubt
 from mbse_hra.api.loading import PathLike, Project, read_project
 from mbse_hra.binding.binder import bind
 from mbse_hra.editing import read_back, saving
@@ -63,6 +64,7 @@ class Draft:
             path, kind = next(iter(project.imported.items()))
             cause = f"{_FORMAT_NAMES[kind]} files are read, but never edited"
             raise refusal(Rule.UNSUPPORTED, Location(str(path)), cause, CONVERT)
+        refuse_in_doubt(project, "the model is not edited")
         self.project = project
         self.diagnostics = Diagnostics(project.diagnostics)
         self.parts = [
@@ -91,7 +93,11 @@ class Draft:
 
     def add(self, files: Files) -> None:
         self.diagnostics.raise_if_errors()
+        unparsed = {member.location.file: member.location for member in self.project.passed_over}
         for path, data in files.items():
+            if at := unparsed.get(str(path)):
+                cause = "this file would have to change, but one with a syntax error is never edited"
+                raise refusal(Rule.SYNTAX, at, cause, "mend it, or keep the ratings in a worksheet")
             if path not in self._old:
                 self._old[path] = saving.on_disk(path)
             if data != self._old[path]:
@@ -169,7 +175,7 @@ class Draft:
         for path, data in (*new.items(), *self._imported.items()):
             if data is not None and path not in self._sources and (found := detect(path, data)):
                 files.setdefault(found, {})[path] = data
-        return read_project(self.project.paths, files, diagnostics)
+        return read_project(self.project.paths, files, diagnostics, keep_going=bool(self.project.passed_over))
 
     def _not_as_intended(self, differences: Iterable[str]) -> InputError:
         at = Location(str(next(iter(self._new), self.project.paths[0])))

@@ -13,6 +13,7 @@ from mbse_hra.analyses.study import Study
 from mbse_hra.api.analyzing import Analysis, analyze
 from mbse_hra.api.drafts import CONVERT, Destination, Draft
 from mbse_hra.api.formats import find_models
+from mbse_hra.api.keeping_going import refuse_affected
 from mbse_hra.api.loading import PathLike, Paths, Project, as_paths, as_project, read_project
 from mbse_hra.binding.profile import HRA_PROFILE
 from mbse_hra.editing import losses, read_back, requests
@@ -74,6 +75,7 @@ def annotate(
     diagnostics = draft.diagnostics
     rated = draft.stored_model()
     changes = apply_worksheet(rated, Path(worksheet), diagnostics)
+    refuse_affected(draft.project, rated)
     _check_tasks(rated, {task.id for task, _ in changes}, catalogues, diagnostics)
     for task, _ in changes:
         if not draft.can_edit(task.id):
@@ -128,6 +130,7 @@ def strip(
     *,
     results_only: bool = False,
     everything: bool = False,
+    keep_going: bool = False,
     output: PathLike | None = None,
     in_place: bool = False,
     dry_run: bool = False,
@@ -140,7 +143,7 @@ def strip(
     destination = Destination.of(output, in_place, dry_run, overwrite)
     if results_only and everything:
         raise refusal(Rule.USAGE, None, "--results-only and --all exclude each other", "give one of them")
-    draft = Draft(model if isinstance(model, Project) else _load_despite_annotations(model))
+    draft = Draft(model if isinstance(model, Project) else _load_despite_annotations(model, keep_going))
     diagnostics = draft.diagnostics
     for editor, graph, _ in draft.parts:
         draft.add(
@@ -185,10 +188,10 @@ def _check_tasks(
     diagnostics.extend(d for d in found if d.element in reported or (d.severity == "error" and not d.element))
 
 
-def _load_despite_annotations(paths: Paths) -> Project:
+def _load_despite_annotations(paths: Paths, keep_going: bool) -> Project:
     given = as_paths(paths)
     diagnostics = Diagnostics()
-    project = read_project(given, find_models(given, diagnostics), diagnostics)
+    project = read_project(given, find_models(given, diagnostics), diagnostics, keep_going=keep_going)
     project.diagnostics = tuple(found for found in diagnostics if found.severity != "error")
     return project
 

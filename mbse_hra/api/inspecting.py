@@ -39,10 +39,11 @@ class Inventory(NamedTuple):
     diagnostics: tuple[Diagnostic, ...]
 
 
-def inventory(paths: tuple[Path, ...]) -> Inventory:
+def inventory(paths: tuple[Path, ...], keep_going: bool = False) -> Inventory:
     """Raises ``InputError`` if a file cannot be read or an annotation is wrong."""
     diagnostics = Diagnostics()
-    project = read_project(paths, find_models(paths, diagnostics), diagnostics, annotated_only=True)
+    found = find_models(paths, diagnostics)
+    project = read_project(paths, found, diagnostics, annotated_only=True, keep_going=keep_going)
     diagnostics.raise_if_errors()
     graphs = project.graphs.values()
     files = [File(str(s.path), s.dialect, s.tool, s.version, s.given) for g in graphs for s in g.sources]

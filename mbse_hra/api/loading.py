@@ -16,7 +16,7 @@ from mbse_hra.foundation.diagnostics import Diagnostic, Diagnostics, InputError,
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.model.classes import Model
 from mbse_hra.model.navigation import qualified_name, walk
-from mbse_hra.sysml.graph import Graph
+from mbse_hra.sysml.graph import Graph, PassedOver
 
 PathLike = str | os.PathLike[str]
 Paths = PathLike | Iterable[PathLike]
@@ -42,18 +42,23 @@ class Project:
     imported: dict[Path, Format] = field(default_factory=dict)
     worksheet: Path | None = None
 
+    @property
+    def passed_over(self) -> list[PassedOver]:
+        return [member for graph in self.graphs.values() for member in graph.passed_over]
+
     def __repr__(self) -> str:
         return f"<Project {', '.join(map(str, self.paths))}>"
 
 
-def load(paths: Paths, *, worksheet: PathLike | None = None) -> Project:
+def load(paths: Paths, *, worksheet: PathLike | None = None, keep_going: bool = False) -> Project:
     """Reads files and folders as one model, with a worksheet's ratings laid over it if one is given.
 
-    Raises ``InputError`` with everything that is wrong.
+    With ``keep_going``, a SysML v2 member with a syntax error is passed over with a warning, and a result
+    that could depend on it is refused. Raises ``InputError`` with everything that is wrong.
     """
     given = as_paths(paths)
     diagnostics = Diagnostics()
-    project = read_project(given, find_models(given, diagnostics), diagnostics)
+    project = read_project(given, find_models(given, diagnostics), diagnostics, keep_going=keep_going)
     if worksheet is not None:
         from mbse_hra.exchange.worksheet.overlay import apply_worksheet
 
@@ -89,6 +94,7 @@ def read_project(
     diagnostics: Diagnostics,
     *,
     annotated_only: bool = False,
+    keep_going: bool = False,
 ) -> Project:
     """Raises ``InputError`` if a file cannot be read. Errors in annotations only go to ``diagnostics``."""
     graphs: dict[Format, Graph] = {}
@@ -97,7 +103,8 @@ def read_project(
         try:
             if kind in _SYSML_READERS:
                 reader = import_module(f"mbse_hra.{_SYSML_READERS[kind]}")
-                graphs[kind] = reader.read(contents, HRA_PROFILE, diagnostics)
+                lenient = {"keep_going": keep_going} if kind == "sysml2" else {}
+                graphs[kind] = reader.read(contents, HRA_PROFILE, diagnostics, **lenient)
             else:
                 imports.append(import_module(f"mbse_hra.{_IMPORTERS[kind]}").read(contents, diagnostics))
         except InputError as error:

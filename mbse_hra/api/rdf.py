@@ -41,6 +41,7 @@ class Exporter(NamedTuple):
     settings: Mapping[str, Scalar] | None = None
     options: Options | None = None
     progress: Progress = silent
+    keep_going: bool = False
 
     def export(self, model: Analysis | Project | Paths, syntax: str) -> Export:
         if isinstance(model, Analysis) and (self.settings or self.options):
@@ -131,7 +132,9 @@ def query(
         raise refusal(Rule.USAGE, Location(str(files[0])), cause, "leave them out, or give the model")
     graphs = [read_graph(path, diagnostics) for path in files]
     if models:
-        exported = exporter.export(load(models, worksheet=worksheet), "ntriples")
+        exported = exporter.export(
+            load(models, worksheet=worksheet, keep_going=exporter.keep_going), "ntriples"
+        )
         diagnostics.extend(exported.diagnostics)
         graphs.append(GraphText(str(models[0]), exported.data))
     exporter.progress("Querying", None)
@@ -147,7 +150,7 @@ def publish(
 
     diagnostics = Diagnostics()
     store = GraphStore(endpoint, seconds, diagnostics)
-    project = load(paths, worksheet=worksheet)
+    project = load(paths, worksheet=worksheet, keep_going=exporter.keep_going)
     iri = model_iri(project.model, project.paths[0], exporter.base, exporter.model_id)
     analysis = analyze(
         project, settings=exporter.settings, options=exporter.options, progress=exporter.progress

@@ -12,6 +12,7 @@ from mbse_hra.analyses.selection import results_named
 from mbse_hra.analyses.settings import Setting, apply_settings, unknown_variant, variants
 from mbse_hra.analyses.sweep_values import sweep_values
 from mbse_hra.analyses.sweeps import Job, SweepPoint, plan, run_points
+from mbse_hra.api.keeping_going import refuse_affected
 from mbse_hra.api.loading import Paths, Project, as_project
 from mbse_hra.foundation.diagnostics import Diagnostic, Diagnostics, refusal
 from mbse_hra.foundation.progress import Progress, silent
@@ -64,6 +65,7 @@ def sweep(
     at the same path; they never read the model's files. Raises ``InputError`` if a point fails.
     """
     project = as_project(model)
+    refuse_affected(project)
     diagnostics = Diagnostics(project.diagnostics)
     values = {n: sweep_values(n, v) if isinstance(v, str) else list(map(show, v)) for n, v in vary.items()}
     if not values or not all(values.values()):

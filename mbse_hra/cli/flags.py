@@ -34,6 +34,9 @@ catalogue_option = click.option(
     metavar="FILE",
     help="A file that confirms, replaces or adds table values. Repeatable.",
 )
+keep_going_option = click.option(
+    "--keep-going", is_flag=True, help="Pass over SysML v2 members with syntax errors."
+)
 
 
 def _option(name: str, kind: Any, text: str) -> Callable[[Any], Any]:
@@ -51,6 +54,7 @@ _RUN_FLAGS = (
         help="Set a parameter, or ELEMENT.TAG. Repeatable.",
     ),
     catalogue_option,
+    keep_going_option,
     _option("case", click.Choice(["nominal", "best", "worst"]), "Put each input at its value or at a bound."),
     _option("joint-floor", float, "The least probability credited to a combination of human errors."),
     click.option("--uncertainty", is_flag=True, help="Sample the uncertainty of trees and hazard responses."),
@@ -74,9 +78,10 @@ class Run:
     worksheet: Path | None
     settings: dict[str, str]
     options: Options
+    keep_going: bool
 
     def load(self, models: tuple[Path, ...]) -> Project:
-        return load(models, worksheet=self.worksheet)
+        return load(models, worksheet=self.worksheet, keep_going=self.keep_going)
 
     def analyze(self, models: tuple[Path, ...]) -> Analysis:
         project = self.load(models)
@@ -88,10 +93,12 @@ def run_flags(command: Callable[..., None]) -> Callable[..., None]:
     """Adds the flags of a command that analyses, and hands them over as its ``run`` argument."""
 
     @wraps(command)
-    def with_run(worksheet: Path | None, settings: tuple[str, ...], **arguments: Any) -> None:
+    def with_run(
+        worksheet: Path | None, settings: tuple[str, ...], keep_going: bool, **arguments: Any
+    ) -> None:
         options = Options(**{field.name: arguments.pop(field.name) for field in fields(Options)})
         changes = {setting.name: setting.value for setting in map(parse_setting, settings)}
-        command(run=Run(worksheet, changes, options), **arguments)
+        command(run=Run(worksheet, changes, options, keep_going), **arguments)
 
     decorated: Callable[..., None] = with_run
     for flag in reversed(_RUN_FLAGS):

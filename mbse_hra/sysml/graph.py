@@ -151,6 +151,19 @@ class Source(NamedTuple):
     """False for a file that was reached only through a reference."""
 
 
+UNPARSED = "the text that could not be parsed"
+"""How the gap starts that an element gets from a member that was passed over."""
+
+
+class PassedOver(NamedTuple):
+    """A member with a syntax error, in a reading that keeps going."""
+
+    location: Location
+    may_annotate: bool
+    """Whether it might apply the profile."""
+    may_hold_states: bool
+
+
 @dataclass(slots=True, eq=False)
 class Graph:
     """Everything read from a set of files. Cameo's root, which its qualified names omit, has no name."""
@@ -160,6 +173,7 @@ class Graph:
     counts: dict[str, int] = field(default_factory=dict)
     """Of the given files: activities, actions, state_machines, requirements, blocks and
     stereotype_applications (of any profile)."""
+    passed_over: Sequence[PassedOver] = ()
 
     def walk(self) -> Iterator[Element]:
         """Every element, owners first, in file order."""

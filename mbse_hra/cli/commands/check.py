@@ -103,6 +103,7 @@ def command(
             models or None,
             config=chosen_config(config, no_config),
             worksheet=run.worksheet,
+            keep_going=run.keep_going,
             settings=run.settings,
             options=run.options,
             progress=progress,

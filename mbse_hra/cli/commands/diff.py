@@ -51,6 +51,7 @@ def command(
             new,
             worksheet=run.worksheet or chosen.worksheet,
             old_worksheet=old_with,
+            keep_going=run.keep_going,
             settings=run.settings,
             options=replace(run.options, catalogues=(*chosen.catalogues, *run.options.catalogues)),
             progress=progress,

@@ -8,7 +8,7 @@ from typing import Literal
 import click
 
 from mbse_hra.api.inspecting import inventory
-from mbse_hra.cli.flags import format_option, model_argument
+from mbse_hra.cli.flags import format_option, keep_going_option, model_argument
 from mbse_hra.cli.output import errors_as_json, print_diagnostics, print_json, print_text
 from mbse_hra.report.tables import Cell, TableFormat, render
 
@@ -16,10 +16,11 @@ from mbse_hra.report.tables import Cell, TableFormat, render
 @click.command("inspect")
 @model_argument
 @format_option
-def command(models: tuple[Path, ...], form: TableFormat | Literal["json"]) -> None:
+@keep_going_option
+def command(models: tuple[Path, ...], form: TableFormat | Literal["json"], keep_going: bool) -> None:
     """Show what was read: tool, version, counts and annotations."""
     with errors_as_json(form, files=[], counts={}, annotations={}):
-        files, counts, annotations, diagnostics = inventory(models)
+        files, counts, annotations, diagnostics = inventory(models, keep_going)
     print_diagnostics(diagnostics)
     if form == "json":
         print_json(

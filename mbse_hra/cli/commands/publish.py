@@ -40,7 +40,7 @@ def command(
     Credentials come from MBSE_HRA_STORE_TOKEN, or from MBSE_HRA_STORE_USER and MBSE_HRA_STORE_PASSWORD.
     """
     with errors_as_json(form, graph=None), progress_display() as progress:
-        exporter = Exporter(base, model_id, run.settings, run.options, progress)
+        exporter = Exporter(base, model_id, run.settings, run.options, progress, run.keep_going)
         done = publish(models, endpoint, exporter, run.worksheet, timeout)
     print_diagnostics(done.diagnostics)
     if form == "json":

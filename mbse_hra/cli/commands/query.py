@@ -81,7 +81,7 @@ def command(
             raise refusal(Rule.USAGE, None, "give one of --name and --sparql", "--list shows the names")
         if not models:
             raise refusal(Rule.USAGE, None, "no model is given", "name a file, a folder or an exported graph")
-        exporter = Exporter(base, model_id, run.settings, run.options, progress)
+        exporter = Exporter(base, model_id, run.settings, run.options, progress, run.keep_going)
         answer = query(models, question, exporter, run.worksheet, diagnostics)
     print_diagnostics(answer.diagnostics)
     if form == "json":

@@ -8,7 +8,7 @@ import click
 
 from mbse_hra.api.editing import strip
 from mbse_hra.cli.edit_flags import Writing, edit_flags, print_edit
-from mbse_hra.cli.flags import model_argument
+from mbse_hra.cli.flags import keep_going_option, model_argument
 
 
 @click.command("strip")
@@ -16,7 +16,10 @@ from mbse_hra.cli.flags import model_argument
 @click.option("--results-only", is_flag=True, help="Keep the ratings.")
 @click.option("--all", "everything", is_flag=True, help="Also remove the HRA annotations that people wrote.")
 @edit_flags
-def command(models: tuple[Path, ...], results_only: bool, everything: bool, writing: Writing) -> None:
+@keep_going_option
+def command(
+    models: tuple[Path, ...], results_only: bool, everything: bool, writing: Writing, keep_going: bool
+) -> None:
     """Remove what annotate and write-back added."""
-    edit = strip(models, results_only=results_only, everything=everything, **writing)
+    edit = strip(models, results_only=results_only, everything=everything, keep_going=keep_going, **writing)
     print_edit(edit, writing, "annotations and results removed")

@@ -30,6 +30,8 @@ class Cursor:
         self.diagnostics = diagnostics
         self.at = 0
         self.errors = 0
+        self.faulty = False
+        """Whether the current member has an error outside its body."""
         self.levels_left = NESTING.value
 
     @contextmanager
@@ -100,6 +102,7 @@ class Cursor:
     def report(self, mismatch: Mismatch) -> None:
         offset, cause, remedy = mismatch.args
         self.errors += 1
+        self.faulty = True
         self.diagnostics.error(Rule.SYNTAX, self.tokens.location_at(offset), cause, remedy)
 
     def mismatch(self, cause: str, remedy: str) -> Mismatch:

@@ -87,22 +87,33 @@ def parse(tokens: Tokens, diagnostics: Diagnostics) -> Node:
     root = Node(tokens, 0, None)
     parser = _Parser(tokens, diagnostics)
     parser.members(root, "package")
+    unmatched = tokens.kinds[parser.at] != END
     while tokens.kinds[parser.at] != END:
         parser.recover(parser.mismatch("this '}' closes nothing", "remove it, or add the '{' that it lacks"))
         parser.at += 1
         parser.members(root, "package")
+    root.unparsed = parser.unparsed
+    return wholly_unparsed(root) if unmatched or parser.ended_early else root
+
+
+def wholly_unparsed(root: Node) -> Node:
+    root.unparsed, root.stop = [root], root.tokens.kinds.index(END)
     return root
 
 
 class _Parser(BehaviorParser):
     def __init__(self, tokens: Tokens, diagnostics: Diagnostics) -> None:
         super().__init__(tokens, diagnostics)
-        self._ended_early = False
+        self.ended_early = False
+        self.unparsed: list[Node] = []
 
     def expression_body(self) -> None:
         if self.kinds[self.at] != "{":
             raise self.unexpected("'{'")
+        known = len(self.unparsed)
         self.body(Node(self.tokens, self.at, None), "calculation")
+        # Such a body is no part of the tree, so the member around it takes the blame.
+        self.faulty |= len(self.unparsed) > known
 
     def body(self, node: Node, context: str) -> None:
         kinds = self.kinds
@@ -118,8 +129,8 @@ class _Parser(BehaviorParser):
         with self.deeper("this body"):
             self.at += 1
             self.members(node, context)
-        if not self.take("}") and not self._ended_early:
-            self._ended_early = True
+        if not self.take("}") and not self.ended_early:
+            self.ended_early = True
             remedy = "add the '}', or check that the file was copied whole"
             self.report(Mismatch(self.tokens.starts[opening], "this '{' is never closed", remedy))
 
@@ -136,26 +147,30 @@ class _Parser(BehaviorParser):
     def members(self, owner: Node, context: str) -> None:
         kinds, tokens = self.kinds, self.tokens
         members = owner.members = list(owner.members)
-        may_follow = False
+        may_follow, faulty = False, self.faulty
         while kinds[self.at] not in ("}", END):
-            node = Node(tokens, self.at, owner)
+            node, known, self.faulty = Node(tokens, self.at, owner), len(self.unparsed), False
             try:
                 self._member(node, context)
             except Mismatch as mismatch:
                 self.recover(mismatch)
                 may_follow = True
-                continue
+            else:
+                members.append(node)
+                if node.keyword not in ("succession", "transition") or node.sources:
+                    may_follow = node.keyword in _PREDECESSORS and node.role in ("", "entry")
+                elif not may_follow:
+                    self._lacks_source(node)
+                    may_follow = True
             node.stop = self.at
-            members.append(node)
-            if node.keyword not in ("succession", "transition") or node.sources:
-                may_follow = node.keyword in _PREDECESSORS and node.role in ("", "entry")
-            elif not may_follow:
-                cause = (
-                    f"this {node.keyword} has no source, as it does not directly follow an action or a state"
-                )
-                remedy = "name the source with 'first', or move the comment or member before it elsewhere"
-                self.report(Mismatch(tokens.starts[node.first], cause, remedy))
-                may_follow = True
+            if self.faulty:
+                self.unparsed[known:] = [node]
+        self.faulty = faulty
+
+    def _lacks_source(self, node: Node) -> None:
+        cause = f"this {node.keyword} has no source, as it does not directly follow an action or a state"
+        remedy = "name the source with 'first', or move the comment or member before it elsewhere"
+        self.report(Mismatch(self.tokens.starts[node.first], cause, remedy))
 
     def recover(self, mismatch: Mismatch) -> None:
         """Reports the error, and skips to the end of the member."""
@@ -169,7 +184,7 @@ class _Parser(BehaviorParser):
             depth += (kind == "{") - (kind == "}")
             if not depth and kind in (";", "}"):
                 return
-        self._ended_early |= kind == END
+        self.ended_early |= kind == END
 
     def _member(self, node: Node, context: str) -> None:
         kinds = self.kinds

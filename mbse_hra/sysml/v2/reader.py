@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from mbse_hra.foundation.caps import TEXT_BYTES
-from mbse_hra.foundation.diagnostics import Diagnostics, InputError, Location, refusal
+from mbse_hra.foundation.diagnostics import Diagnostic, Diagnostics, InputError, Location, refusal
 from mbse_hra.foundation.files import decode, read_bytes
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.sysml.graph import Graph, Kind, Source
@@ -22,7 +22,7 @@ from mbse_hra.sysml.v2.generated import RESULTS_VERSION, results_path, results_v
 from mbse_hra.sysml.v2.libraries import is_library, library_file
 from mbse_hra.sysml.v2.metadata import MetadataReader
 from mbse_hra.sysml.v2.names import Names
-from mbse_hra.sysml.v2.parser import parse
+from mbse_hra.sysml.v2.parser import parse, wholly_unparsed
 from mbse_hra.sysml.v2.relationships import relate
 from mbse_hra.sysml.v2.syntax import Node
 from mbse_hra.sysml.v2.tokens import Tokens
@@ -50,16 +50,24 @@ class Reading(NamedTuple):
     """The files that hold a copy of the profile's library."""
 
 
-def read(files: Mapping[Path, bytes], profile: Profile, diagnostics: Diagnostics) -> Graph:
+def read(
+    files: Mapping[Path, bytes], profile: Profile, diagnostics: Diagnostics, keep_going: bool = False
+) -> Graph:
     """The files as one model, with the generated results beside them. Problems go to ``diagnostics``.
 
-    The graph leaves out what breaks the grammar.
+    The graph leaves out what breaks the grammar. With ``keep_going`` that is only a warning, and every
+    element that it could have changed has a gap.
     """
-    return read_sources(files, _files_beside(files, profile, diagnostics), profile, diagnostics).graph
+    beside = _files_beside(files, profile, diagnostics)
+    return read_sources(files, beside, profile, diagnostics, keep_going).graph
 
 
 def read_sources(
-    given: Mapping[Path, bytes], beside: Mapping[Path, bytes], profile: Profile, diagnostics: Diagnostics
+    given: Mapping[Path, bytes],
+    beside: Mapping[Path, bytes],
+    profile: Profile,
+    diagnostics: Diagnostics,
+    keep_going: bool = False,
 ) -> Reading:
     graph = Graph()
     files: list[Node] = []
@@ -83,20 +91,30 @@ def read_sources(
             root.members = [member for member in root.members if not is_library(member, profile)]
             files.append(root)
     drop_superseded(files, problems)
+    problems = Diagnostics(_with_way_on(p, keep_going) if p.rule is Rule.SYNTAX else p for p in problems)
     diagnostics.extend(problems)
     library = library_file(profile)
     names = Names([*files, library, *results])
     try:
         # After a syntax error, a name that does not resolve may only have been skipped.
-        _build(
-            graph, names, files, results, library, profile, Diagnostics() if problems.errors else diagnostics
-        )
+        found = Diagnostics() if problems.errors else diagnostics
+        elements = _build(graph, names, files, results, library, profile, found)
+        if keep_going and any(file.unparsed for file in (*files, *results)):
+            from mbse_hra.sysml.v2.passing_over import pass_over
+
+            graph.passed_over = pass_over([*files, *results], elements, library.members[0], profile)
     except RecursionError:
         at = Location(str(next(iter(given))))
         raise refusal(
             Rule.TOO_LARGE, at, _TOO_DEEP, "shorten the longest chain of aliases or imports"
         ) from None
     return Reading(graph, names, library.members[0], files, results, libraries)
+
+
+def _with_way_on(error: Diagnostic, keep_going: bool) -> Diagnostic:
+    if keep_going:
+        return error._replace(severity="warning", cause=f"{error.cause}, so this text is passed over")
+    return error._replace(remedy=f"{error.remedy} (--keep-going passes over it)")
 
 
 def _files_beside(files: Iterable[Path], profile: Profile, diagnostics: Diagnostics) -> dict[Path, bytes]:
@@ -139,6 +157,7 @@ def _unpacked(path: Path, data: bytes, kind: str, profile: Profile, diagnostics:
 def _parse(path: Path, data: bytes, profile: Profile, diagnostics: Diagnostics, entry: str = "") -> Node:
     """A file that is refused as a whole has no members."""
     at = Location(str(path), entry=entry)
+    tokens = Tokens(path, decode(b"", str(path), diagnostics), entry)
     try:
         TEXT_BYTES.check(len(data), at, "this file")
         content = decode(data, str(path), diagnostics, entry)
@@ -146,7 +165,8 @@ def _parse(path: Path, data: bytes, profile: Profile, diagnostics: Diagnostics, 
             diagnostics.warning(Rule.NOT_A_MODEL, at, "the file is empty", "export or copy it again")
         if (results_version(content.text) or 0) > RESULTS_VERSION:
             raise _newer(at, "these results were written")
-        root = parse(Tokens(path, content, entry), diagnostics)
+        tokens = Tokens(path, content, entry)
+        root = parse(tokens, diagnostics)
         if any(is_library(member, profile) for member in root.members):
             version = re.search(f"{re.escape(profile.uri_stem)}([0-9]{{1,9}})", content.text)
             if version and int(version[1]) > profile.version:
@@ -157,7 +177,7 @@ def _parse(path: Path, data: bytes, profile: Profile, diagnostics: Diagnostics, 
         diagnostics.error(Rule.TOO_LARGE, at, _TOO_DEEP, "nest them less")
     else:
         return root
-    return Node(Tokens(path, decode(b"", str(path), diagnostics)), 0, None)
+    return wholly_unparsed(Node(tokens, 0, None))
 
 
 def _newer(at: Location, what: str) -> InputError:
@@ -172,7 +192,7 @@ def _build(
     library: Node,
     profile: Profile,
     diagnostics: Diagnostics,
-) -> None:
+) -> Elements:
     elements = Elements(files, names)
     connect(elements)
     relate(elements)
@@ -187,6 +207,7 @@ def _build(
     graph.counts["stereotype_applications"] = len(elements.metadata)
     _report_names(names, elements, diagnostics)
     _report_clashes(names, elements, library, diagnostics)
+    return elements
 
 
 def _notes(results: Node, profile: Profile, diagnostics: Diagnostics) -> Iterator[Node]:

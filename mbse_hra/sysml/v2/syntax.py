@@ -63,6 +63,8 @@ class Node:
     until: Span | None = None
     trigger: Span | None = None
     """An ``at``, ``after`` or ``when`` with its expression."""
+    unparsed: Sequence[Node] = ()
+    """Of a file: the members with a syntax error, or the file itself if its braces do not match."""
 
     def __init__(self, tokens: Tokens, first: int, owner: Node | None) -> None:
         self.tokens = tokens
