@@ -80,7 +80,7 @@ class Target(NamedTuple):
 
 def _read_sysml(data: bytes, folder: Path) -> None:
     path, diagnostics = folder / "model.sysml", Diagnostics()
-    read_project((path,), {"sysml2": {path: data}}, diagnostics)
+    read_project((path,), {"sysml2": {path: data}}, diagnostics, keep_going=True)
     diagnostics.raise_if_errors()
 
 

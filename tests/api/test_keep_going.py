@@ -54,6 +54,7 @@ def values(analysis):
 UNRELATED = [
     ("aside", "return ref ok { return 1 < 2; }"),
     ("aside", "attribute mass : Real = ;"),
+    ("aside", "attribute mass = 875 @[kg];"),
     ("aside", "attribute mass = {in x; x +};"),
     ("aside", "attribute mass : Real\n attribute cost;"),
     ("aside", "@Reviewed { by = ; }"),

@@ -24,6 +24,8 @@ _REFERRING = frozenset(
 )
 _BEFORE_DECLARATION = (RESERVED - _REFERRING) | {NAME, INVALID, COMMENT, "<", ">", "{", "}", ";"}
 _MARKS = ("@", "#", "metadata")
+# An index, and a unit as early drafts of the language wrote it.
+_NO_METADATA = (("#", "("), ("@", "["))
 _SWALLOWED = re.compile(r"[;{}\r\n]")
 
 
@@ -59,7 +61,7 @@ def clues(member: Node) -> Clues:
         about |= kind == "about"
         if depth <= 0:
             outermost.add("import" if kind in ("*", "**") and before == "::" else kind)
-        if kind in _MARKS and (kind, kinds[at + 1]) != ("#", "("):
+        if kind in _MARKS and (kind, kinds[at + 1]) not in _NO_METADATA:
             metadata.append(
                 next(chains(member.tokens, at + 1, member.stop)) if _is_name(member, at + 1) else None
             )
