@@ -27,7 +27,7 @@ class Options:
     """Trials for uncertainty and for simulation; each has its default."""
     seed: int = 0
     solver: Literal["auto", "exact", "bounds", "simulation"] = "auto"
-    """``auto`` is exact for procedures, and guaranteed bounds for task models."""
+    """``auto`` is exact for procedures and for trees within budget, and otherwise guaranteed bounds."""
     tolerance: float = 1e-4
     """The width that guaranteed bounds should reach."""
     cut_sets: int = 10

@@ -61,7 +61,9 @@ _RUN_FLAGS = (
     _option("samples", int, "Trials for uncertainty and simulation."),
     _option("seed", int, "The seed of all sampling."),
     _option(
-        "solver", click.Choice(["auto", "exact", "bounds", "simulation"]), "For procedures and task models."
+        "solver",
+        click.Choice(["auto", "exact", "bounds", "simulation"]),
+        "For procedures, task models, trees.",
     ),
     _option("tolerance", float, "The width that guaranteed bounds should reach."),
     _option("cut-sets", int, "How many cut sets to list."),

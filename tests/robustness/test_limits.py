@@ -282,7 +282,7 @@ def test_an_entry_is_never_unpacked_past_the_size_that_it_declares(tmp_path, arg
     ids=["states", "nodes", "seconds"],
 )
 def test_a_solver_stops_at_its_budget(tmp_path, arguments):
-    done = capped(tmp_path, ["analyze", *arguments])
+    done = capped(tmp_path, ["analyze", *arguments, "--solver", "exact"])
     assert (done.returncode, "error[budget-exceeded]" in done.stderr, arguments[1] in done.stderr) == (
         2,
         True,

@@ -17,6 +17,7 @@ from mbse_hra.analyses.trees.logic import Event, Gate, Node, bottom_up
 from mbse_hra.engines.bdd.budget import MOST_VARIABLES, Budget, BudgetExceeded
 from mbse_hra.engines.bdd.building import build
 from mbse_hra.engines.bdd.formula import FALSE, TRUE, Formula
+from mbse_hra.engines.bdd.truncation import build_or_bound
 
 # Keeping certain events in a diagram is tried with a part of the budget, since it often cannot succeed.
 _TRIAL_SHARE = 100
@@ -78,6 +79,7 @@ class Compiled:
         options: Options,
         fixed: Mapping[Event, bool] | None = None,
         budget: Budget | None = None,
+        may_truncate: bool = False,
     ) -> None:
         budget = budget or Budget(options.max_nodes, options.max_seconds)
         self._formula = formula = Formula()
@@ -108,7 +110,14 @@ class Compiled:
                 if shape.links:
                     literal = formula.any_of([literal, *(literals[e] for e in _certain_causes(shape))])
             literals[node] = literal
-        self.diagram = build(formula, [literals[target] for target in targets], budget)
+        wanted = [literals[target] for target in targets]
+        self.shortfall: str | None = None
+        """The resource for lack of which the diagram is truncated."""
+        if may_truncate:
+            chances = {variable: event.probability for variable, event in by_variable.items()}
+            self.diagram, self.shortfall = build_or_bound(formula, wanted, chances, budget, options.tolerance)
+        else:
+            self.diagram = build(formula, wanted, budget)
         self.events = [by_variable[variable] for variable in self.diagram.variables]
         self.given = np.array([event.probability for event in self.events], float)
 

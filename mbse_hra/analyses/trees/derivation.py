@@ -22,9 +22,10 @@ _MEANINGS = {
 
 def logic_step(quantification: Quantification, gate: Gate) -> Step:
     meaning = _MEANINGS.get(gate.logic, f"at least {gate.at_least} of its inputs occur")
+    quality = "an upper bound" if gate in quantification.truncated else "exact"
     lines = [
         f"'{gate.name}' occurs if {meaning}.",
-        f"Its probability, {quantification.probabilities[gate]:.6g}, is exact: it comes from a binary "
+        f"Its probability, {quantification.probabilities[gate]:.6g}, is {quality}: it comes from a binary "
         "decision diagram, in which a repeated event counts once.",
         *_cut_short(len(gate.below), "inputs"),
     ]
@@ -35,7 +36,14 @@ def logic_step(quantification: Quantification, gate: Gate) -> Step:
 
 
 def finding_steps(quantification: Quantification, findings: Findings) -> Iterator[Step]:
-    """Dependence, cut sets, importance and human error."""
+    """Bounds, dependence, cut sets, importance and human error."""
+    if findings.target in quantification.truncated:
+        lower, upper = quantification.intervals[findings.target]
+        line = (
+            "The exact diagram is past the budget, so its least probable parts were dropped. Counting them "
+            f"for and against gives guaranteed bounds of {lower:.6g} and {upper:.6g}. The upper one is used."
+        )
+        yield Step("Bounds", [line])
     yield from _dependence_steps(quantification, findings)
     if (cut_sets := findings.cut_sets) is not None:
         count = "too many to write" if cut_sets["count"] is None else f"{cut_sets['count']:,}"

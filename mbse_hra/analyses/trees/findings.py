@@ -86,7 +86,10 @@ class Findings:
         known = self._all.every_probability
         if isinstance(known, BudgetExceeded):
             self._note("the probabilities of the inner gates", known)
-            known = self._all.probabilities
+            own: dict[Node, float] = {
+                e: e.probability for e in self.events if not self._expansion.is_dependent(e)
+            }
+            known = {**own, **self._all.probabilities}
         return [_node(node, known.get(node)) for node in reversed(bottom_up([self.target], gate_inputs))]
 
     @cached_property
@@ -120,6 +123,8 @@ class Findings:
     def _attempt(self, what: str, work: Callable[[], T]) -> T | None:
         try:
             with self._all.allowance.spend() as self._budget:
+                if self.target in self._all.truncated:
+                    self._all.check_not_truncated()
                 self._budget.check_time()
                 return work()
         except BudgetExceeded as error:
@@ -133,7 +138,7 @@ class Findings:
     @cached_property
     def _exact(self) -> Compiled:
         whole = self._all.unfolded or self._all.compiled
-        if self._all.targets == [self.target]:
+        if self._all.targets == [self.target] and not whole.shortfall:
             return whole
         return Compiled([self.target], self._expansion, self._options, whole.fixed, self._budget)
 

@@ -23,10 +23,13 @@ from mbse_hra.foundation.rule_ids import Rule
 DEFAULT_SAMPLES = 10_000
 _NUMBERS_AT_ONCE = 1 << 22
 _TRIAL_GROWTH = 32
+_SAMPLING_SHARE = 1 / 4
 
 
 class Quantification:
-    """The exact probability of each target. Raises ``InputError`` if that is past the budget.
+    """The exact probability of each target; or, past the budget, an upper bound and an interval.
+
+    Under ``--solver exact`` it raises ``InputError`` instead.
 
     ``--joint-floor`` looks at the cut sets of ``tops``, which by default are all the targets. ``what`` and
     ``at`` name the work in messages.
@@ -49,18 +52,23 @@ class Quantification:
         with self._within_budget("the exact probability") as budget:
             self.floors = joint_floors(self.targets if tops is None else tops, options, budget)
             self.expansion = Expansion(self.floors)
-            self.compiled = Compiled(self.targets, self.expansion, options, budget=budget)
+            solving = budget.part(reserve=budget.seconds * _SAMPLING_SHARE if options.uncertainty else 0)
+            self.compiled = Compiled(
+                self.targets, self.expansion, options, budget=solving, may_truncate=options.solver != "exact"
+            )
+        self.truncated = {self.targets[place] for place in self.compiled.diagram.inexact}
+        """The targets whose probability is known only within bounds."""
         self.probabilities: Mapping[Node, float] = dict(
             zip(self.targets, self.compiled.probabilities(), strict=True)
         )
 
     @cached_property
     def intervals(self) -> Mapping[Node, tuple[float, float]]:
-        """Bounds on each target's probability, where an event's is known only within an interval."""
+        """Bounds on each target's probability, where it is truncated or an event's is only an interval."""
         events = self.compiled.events
-        if not any(event.interval for event in events):
+        if not (self.truncated or any(event.interval for event in events)):
             return {}
-        ends = np.array([event.interval or (event.probability,) * 2 for event in events])
+        ends = np.array([event.interval or (event.probability,) * 2 for event in events]).reshape(-1, 2)
         lower, upper = (side.tolist() for side in self.compiled.diagram.bounds(ends[:, 0], ends[:, 1]))
         inexact: set[Node] = set()
         for node in bottom_up(self.targets, self.expansion.below):
@@ -68,6 +76,7 @@ class Quantification:
                 self.expansion.below(node)
             ):
                 inexact.add(node)
+        inexact |= self.truncated
         return {t: (a, b) for t, a, b in zip(self.targets, lower, upper, strict=True) if t in inexact}
 
     @cached_property
@@ -83,15 +92,36 @@ class Quantification:
                 return BudgetExceeded(error.resource)
         return known
 
+    def check_not_truncated(self) -> None:
+        """Raises ``BudgetExceeded`` at once for work that the budget has already proved too small for."""
+        if self.compiled.shortfall:
+            raise BudgetExceeded(self.compiled.shortfall)
+
+    def truncation_warnings(self) -> Iterator[tuple[Rule, Location | None, str, str]]:
+        if not (self.truncated and self.compiled.shortfall):
+            return
+        needs, remedy = overrun(BudgetExceeded(self.compiled.shortfall), self.options)
+        spans = [self.intervals[target] for target in self.targets if target in self.truncated]
+        lower, upper = max(spans, key=lambda span: span[1] - span[0])
+        cause = (
+            f"the exact probability of {self._what} needs {needs}, so it has guaranteed bounds, "
+            f"{'the widest ' if spans[1:] else ''}from {lower:.4g} to {upper:.4g}, "
+            "and the value is the upper bound"
+        )
+        yield Rule.BUDGET_EXCEEDED, self._at, cause, remedy
+
     def exactly(self, nodes: Sequence[Node]) -> list[float]:
         """The probabilities of further gates. Raises ``BudgetExceeded``."""
         with self.allowance.spend() as budget:
+            self.check_not_truncated()
             budget.check_time()
             return Compiled(nodes, self.expansion, self.options, budget=budget).probabilities()
 
     @cached_property
     def unfolded(self) -> Compiled | None:
         """The diagram with the certain events as variables; None if that is too large."""
+        if self.compiled.shortfall:
+            return None
         if not self.compiled.fixed:
             return self.compiled
         with self.allowance.spend() as budget, suppress(BudgetExceeded):
@@ -101,6 +131,7 @@ class Quantification:
 
     def if_reversed(self, event: Event, target: Node) -> float:
         """The target's probability if a certain event went the other way. Raises ``BudgetExceeded``."""
+        self.check_not_truncated()
         if event not in self._reversed:
             try:
                 with self.allowance.spend() as budget:

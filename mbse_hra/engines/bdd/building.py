@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from itertools import accumulate
+from typing import NamedTuple
 
 import numpy as np
 
 from mbse_hra.engines.bdd.budget import MOST_VARIABLES, NODE_BYTES, Budget, BudgetExceeded
 from mbse_hra.engines.bdd.circuit import Circuit
-from mbse_hra.engines.bdd.diagram import Diagram, Layout
+from mbse_hra.engines.bdd.diagram import UNKNOWN, Diagram, Layout
 from mbse_hra.engines.bdd.forest import Forest, Full, Function, Piece, export, forest
 from mbse_hra.engines.bdd.formula import AND, XOR, Formula
 from mbse_hra.engines.bdd.memory import spare_bytes
@@ -27,22 +28,24 @@ _PACES = (1.0, 0.7, 0.25)
 
 def build(formula: Formula, targets: Sequence[int], budget: Budget) -> Diagram:
     """One diagram for all the target literals. Raises ``BudgetExceeded``."""
+    return Builder(decompose(formula, targets), budget).diagram(targets)
+
+
+def decompose(formula: Formula, targets: Sequence[int]) -> Decomposition:
     circuit = Circuit(formula, targets)
     circuit.simplify()
     parts = Decomposition(circuit)
     if any(len(module.leaves) > MOST_VARIABLES for module in parts.modules):
         raise BudgetExceeded("variables")
-    builder = _Builder(parts, budget)
-    if parts.modules:
-        budget.run(builder.build_all, max(len(module.leaves) for module in parts.modules))
-    layout = Layout(
-        leaves=builder.leaves,
-        starts=builder.starts,
-        tops=[module.tops[0] for module in parts.modules],
-        targets=[(literal >> 1, literal != parts.rest_literal(literal >> 1)) for literal in targets],
-        gates=circuit.inputs.keys(),
-    )
-    return Diagram(layout, builder.pieces, parts.is_monotone())
+    return parts
+
+
+class _Built(NamedTuple):
+    """A module's diagrams. ``order`` has the leaf that each of its variables in the store stands for."""
+
+    store: Forest
+    order: list[int]
+    roots: dict[int, Function]
 
 
 class _Attempt:
@@ -50,10 +53,9 @@ class _Attempt:
 
     def __init__(self, parts: Decomposition, module: Module, ordering: Ordering, store: Forest) -> None:
         self.store, self.ordering = store, ordering
-        self.order = ordering(parts, module)
-        self.roots: dict[int, Function] = {}
+        self.built = _Built(store, ordering(parts, module), {})
         self.gates_done = 0
-        self.steps = _steps(parts, module, store, self.order, self.roots)
+        self.steps = _steps(parts, module, *self.built)
 
 
 def _steps(
@@ -103,55 +105,84 @@ def _steps(
                 made.pop(literal ^ 1, None)
 
 
-class _Builder:
-    """Which order wins depends only on counts of nodes, never on the clock, so results repeat exactly."""
+class Builder:
+    """Which order wins depends only on counts of nodes, never on the clock, so results repeat exactly.
 
-    def __init__(self, parts: Decomposition, budget: Budget) -> None:
+    Unless it is ``persistent``, orders that have not come near the end leave the rest to the best of them.
+    """
+
+    spare_slots = 0
+    """For ``UNKNOWN``, below each module's leaves."""
+
+    def __init__(self, parts: Decomposition, budget: Budget, persistent: bool = True) -> None:
+        self.parts, self.budget, self._persistent = parts, budget, persistent
         self.pieces: list[Piece] = []
-        self.starts = [0, *accumulate(len(module.leaves) for module in parts.modules)]
-        self.leaves = [0] * self.starts[-1]
-        self._parts, self._budget = parts, budget
+        self.starts = [0, *accumulate(len(module.leaves) + self.spare_slots for module in parts.modules)]
+        self.leaves = [UNKNOWN] * self.starts[-1]
 
-    def build_all(self) -> None:
-        self._budget = self._budget.within_memory()
-        inputs = self._parts.circuit.inputs
-        sizes = [sum([len(inputs[gate]) for gate in module.gates]) for module in self._parts.modules]
-        limit = min(self._budget.nodes, 8 * _QUICK_NODES + 2 * _QUICK_NODES_PER_INPUT * sum(sizes))
-        if self._budget.scarce == "memory":
-            limit = min(limit, self._budget.nodes // 2)
+    def diagram(self, targets: Sequence[int]) -> Diagram:
+        parts = self.parts
+        if parts.modules:
+            self.budget.run(self._build_all, max(len(module.leaves) for module in parts.modules))
+        layout = Layout(
+            leaves=self.leaves,
+            starts=self.starts,
+            tops=[module.tops[0] for module in parts.modules],
+            targets=[(literal >> 1, literal != parts.rest_literal(literal >> 1)) for literal in targets],
+            gates=parts.circuit.inputs.keys(),
+        )
+        return Diagram(layout, self.pieces, parts.is_monotone())
+
+    def _build_all(self) -> None:
+        self.budget = self.budget.within_memory()
+        inputs = self.parts.circuit.inputs
+        sizes = [sum([len(inputs[gate]) for gate in module.gates]) for module in self.parts.modules]
+        limit = min(self.budget.nodes, 8 * _QUICK_NODES + 2 * _QUICK_NODES_PER_INPUT * sum(sizes))
+        if self.budget.scarce == "memory":
+            limit = min(limit, self.budget.nodes // 2)
         store = None
-        done: dict[int, _Attempt] = {}
-        for index, module in enumerate(self._parts.modules):
+        done: dict[int, _Built] = {}
+        for index, module in enumerate(self.parts.modules):
             if store is None:
                 store = _store(limit, _QUICK_NODES + sum(sizes))
             allowed = store.approx_num_inner_nodes() + _QUICK_NODES + _QUICK_NODES_PER_INPUT * sizes[index]
-            attempt = _Attempt(self._parts, module, shallow_first, store)
+            attempt = _Attempt(self.parts, module, shallow_first, store)
             if self._advance(attempt, min(allowed, limit)):
-                done[index] = attempt
+                done[index] = attempt.built
                 continue
             self._keep(done)
             del attempt
             store, done = None, {}
-            self._keep({index: self._hard(module)})
+            self.add_hard(index)
         self._keep(done)
 
-    def _hard(self, module: Module) -> _Attempt:
-        candidates = orderings(self._parts, module)
+    def add_hard(self, index: int) -> None:
+        """For a module that a quick try does not solve."""
+        self._keep({index: self._hard(self.parts.modules[index])})
+
+    def _hard(self, module: Module) -> _Built:
+        candidates = orderings(self.parts, module)
         for limit in _RACE_NODES:
-            if limit >= self._budget.nodes or 2 * len(candidates) * limit * NODE_BYTES > spare_bytes():
+            if limit >= self.budget.nodes or 2 * len(candidates) * limit * NODE_BYTES > spare_bytes():
                 break
-            attempts = [_Attempt(self._parts, module, o, _store(limit, limit // 4)) for o in candidates]
+            attempts = [_Attempt(self.parts, module, o, _store(limit, limit // 4)) for o in candidates]
             if winner := self._race(attempts, limit):
-                return winner
+                return winner.built
             candidates = [attempt.ordering for attempt in sorted(attempts, key=lambda a: -a.gates_done)]
+            is_hopeless = 3 * max(attempt.gates_done for attempt in attempts) < len(module.gates)
             del attempts
-        for capacity in self._budget.capacities(_FIRST_CAPACITY):
+            if is_hopeless and not self._persistent:
+                break
+        for capacity in self.budget.capacities(_FIRST_CAPACITY):
             for ordering in candidates:
-                attempt = _Attempt(self._parts, module, ordering, forest(capacity, capacity))
+                attempt = _Attempt(self.parts, module, ordering, forest(capacity, capacity))
                 if self._finish(attempt, capacity):
-                    return attempt
+                    return attempt.built
+                is_hopeless = capacity > _RACE_NODES[-1] and attempt.gates_done < 0.9 * len(module.gates)
                 del attempt
-        raise BudgetExceeded(self._budget.scarce)
+                if is_hopeless and not self._persistent:
+                    break
+        raise BudgetExceeded(self.budget.scarce)
 
     def _race(self, attempts: list[_Attempt], limit: int) -> _Attempt | None:
         running = dict(zip(attempts, _PACES, strict=False))
@@ -168,7 +199,7 @@ class _Builder:
 
     def _advance(self, attempt: _Attempt, allowed: int) -> bool | None:
         """True if the attempt finished, False if it passed ``allowed`` nodes, None if it is stuck."""
-        store, check_time = attempt.store, self._budget.check_time
+        store, check_time = attempt.store, self.budget.check_time
         try:
             while not store.gc_count():
                 if store.approx_num_inner_nodes() > allowed:
@@ -186,7 +217,7 @@ class _Builder:
         try:
             for done in attempt.steps:
                 attempt.gates_done = done
-                self._budget.check_time()
+                self.budget.check_time()
                 if store.approx_num_inner_nodes() > threshold:
                     store.gc()
                     threshold = (2 * store.num_inner_nodes() + capacity) // 3
@@ -194,17 +225,17 @@ class _Builder:
             return False
         return True
 
-    def _keep(self, done: dict[int, _Attempt]) -> None:
-        """Exports finished attempts that share a store."""
+    def _keep(self, done: dict[int, _Built]) -> None:
+        """Exports finished modules that share a store."""
         slots: list[int] = []
         roots: dict[int, Function] = {}
-        for index, attempt in done.items():
-            start, end = self.starts[index : index + 2]
-            self.leaves[start:end] = attempt.order
+        for index, built in done.items():
+            start, end = self.starts[index], self.starts[index] + len(built.order)
+            self.leaves[start:end] = built.order
             slots.extend(range(start, end))
-            roots.update(attempt.roots)
+            roots.update(built.roots)
         if done:
-            self.pieces.append(export(attempt.store, roots, np.array(slots), self._budget))
+            self.pieces.append(export(built.store, roots, np.array(slots), self.budget))
 
 
 def _store(limit: int, work: int) -> Forest:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -12,6 +13,10 @@ from numpy.typing import NDArray
 from mbse_hra.engines.bdd.forest import Indexes, Piece
 
 Numbers = NDArray[np.float64]
+
+UNKNOWN = -1
+"""A leaf, and its row, that stands for what a truncated diagram has dropped: it may go either way."""
+_ROUNDING = 1e-10
 
 
 class Layout(NamedTuple):
@@ -37,7 +42,7 @@ class Diagram:
     def __init__(self, layout: Layout, pieces: Sequence[Piece], monotone: bool) -> None:
         self.layout, self.monotone = layout, monotone
         nodes = dict.fromkeys((*layout.leaves, *(node for node, _ in layout.targets)))
-        self.variables = [node for node in nodes if node and node not in layout.gates]
+        self.variables = [node for node in nodes if node > 0 and node not in layout.gates]
         """Formula nodes, in the order in which probabilities are given."""
         self.first = 2 + len(self.variables)
         """The row of the first node."""
@@ -47,7 +52,7 @@ class Diagram:
         order = np.argsort(layer, kind="stable")
         place = np.empty_like(order)
         place[order] = np.arange(self.first, self.first + len(order))
-        self.rows = {0: 0} | {node: row for row, node in enumerate(self.variables, 2)}
+        self.rows = {0: 0, UNKNOWN: UNKNOWN} | {node: row for row, node in enumerate(self.variables, 2)}
         """The row of each variable, module and target, by formula node."""
         high, low, offset = [none], [none], 0
         for piece in pieces:
@@ -67,22 +72,24 @@ class Diagram:
         ]
         """Rows, with their tests and children. No node rests on another of its layer."""
         self.size = self.first + len(order)
+        self.truncated = bool((self.test == UNKNOWN).any())
+        """If so, it gives bounds, and nothing else."""
 
     def probabilities(self, given: Numbers) -> Numbers:
-        """Of each target. ``given`` has a row for each variable, and may have a column for each trial."""
-        true, false = self.both_ways(given)
-        rows = [self.rows[node] for node, _ in self.layout.targets]
-        found, negated = true[rows], [place for place, (_, flip) in enumerate(self.layout.targets) if flip]
-        found[negated] = false[rows][negated]
-        return np.minimum(found, 1.0)
+        """Of each target. ``given`` has a row for each variable, and may have a column for each trial.
+
+        A truncated diagram gives upper bounds.
+        """
+        if self.truncated:
+            return self.bounds(given, given)[1]
+        return self._of_targets(*self.both_ways(given))
 
     def both_ways(self, given: Numbers) -> tuple[Numbers, Numbers]:
         """The probability that each row holds, and that it does not.
 
         Neither is taken from the other by subtraction, so both keep their relative accuracy.
         """
-        true, false = self._start(given), self._start(1 - given)
-        false[0], false[1] = 1, 0
+        true, false = self._start(given), self._start(1 - given, negated=True)
         for rows, test, high, low in self.layers:
             yes, no = true[test], false[test]
             true[rows] = yes * true[high] + no * true[low]
@@ -91,22 +98,45 @@ class Diagram:
 
     def bounds(self, lower: Numbers, upper: Numbers) -> tuple[Numbers, Numbers]:
         """Bounds on each target, from bounds on the variables. They are the tightest if it is monotone."""
-        if self.monotone:
+        if self.monotone and not self.truncated:
             ends = self.probabilities(np.stack((lower, upper), axis=1))
             return ends.min(axis=1), ends.max(axis=1)
         least, most = self._start(lower), self._start(upper)
+        # As in ``both_ways``, the chance that a row does not hold is not found by subtraction.
+        least_not, most_not = self._start(1 - upper, negated=True), self._start(1 - lower, negated=True)
+        most[UNKNOWN] = most_not[UNKNOWN] = 1
+        tables = ((least, np.minimum), (most, np.maximum), (least_not, np.minimum), (most_not, np.maximum))
         for rows, test, high, low in self.layers:
-            for values, pick in ((least, np.minimum), (most, np.maximum)):
-                values[rows] = pick(
-                    *(p * values[high] + (1 - p) * values[low] for p in (least[test], most[test]))
-                )
-        at = [self.rows[node] for node, _ in self.layout.targets]
-        negated = [flip for _, flip in self.layout.targets]
-        return np.where(negated, 1 - most[at], least[at]), np.where(negated, 1 - least[at], most[at])
+            ends_of_test = ((least[test], most_not[test]), (most[test], least_not[test]))
+            for values, pick in tables:
+                above, below = values[high], values[low]
+                values[rows] = pick(*(yes * above + no * below for yes, no in ends_of_test))
+        bottom, top = self._of_targets(least, least_not), self._of_targets(most, most_not)
+        bottom[self.inexact] *= 1 - _ROUNDING
+        top[self.inexact] *= 1 + _ROUNDING
+        return bottom, np.minimum(top, 1.0)
 
-    def _start(self, given: Numbers) -> Numbers:
-        values = np.empty((self.size, *given.shape[1:]))
-        values[0], values[1], values[2 : self.first] = 0, 1, given
+    @cached_property
+    def inexact(self) -> list[int]:
+        """The places of the targets that rest on something that was dropped."""
+        if not self.truncated:
+            return []
+        rests = np.zeros(self.size + 1, bool)
+        rests[UNKNOWN] = True
+        for rows, test, high, low in self.layers:
+            rests[rows] = rests[test] | rests[high] | rests[low]
+        return [place for place, (node, _) in enumerate(self.layout.targets) if rests[self.rows[node]]]
+
+    def _of_targets(self, true: Numbers, false: Numbers) -> Numbers:
+        rows = [self.rows[node] for node, _ in self.layout.targets]
+        found, negated = true[rows], [place for place, (_, flip) in enumerate(self.layout.targets) if flip]
+        found[negated] = false[rows][negated]
+        return np.minimum(found, 1.0)
+
+    def _start(self, given: Numbers, negated: bool = False) -> Numbers:
+        """With one more row, for ``UNKNOWN``."""
+        values = np.empty((self.size + 1, *given.shape[1:]))
+        values[0], values[1], values[2 : self.first], values[UNKNOWN] = negated, not negated, given, 0
         return values
 
     def _layers(self) -> Indexes:

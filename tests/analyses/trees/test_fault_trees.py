@@ -210,10 +210,10 @@ def test_a_malformed_tree_gets_one_clear_error(tmp_path, body, message):
     assert error.startswith(message)
 
 
-def test_a_tree_past_the_budget_gets_a_message_and_no_number(tmp_path, cli):
+def test_an_exact_solution_past_the_budget_gets_a_message_and_no_number(tmp_path, cli):
     names = [f"e{n}" for n in range(30)]
     body = events(**dict.fromkeys(names, 0.1)) + gate("top", "vote", " ".join(names), "at_least = 15;")
-    run = cli("analyze", write_model(tmp_path, body), "--max-nodes", 50)
+    run = cli("analyze", write_model(tmp_path, body), "--max-nodes", 50, "--solver", "exact")
     assert (run.exit_code, run.stdout) == (2, "")
     assert (
         "error[budget-exceeded]: the exact probability of 'top' needs more than 50 diagram nodes"
