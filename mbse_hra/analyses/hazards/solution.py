@@ -28,7 +28,8 @@ class Solution:
         self.design, self.case = design, study.options.case
         element = design.facts.element
         # One actor's missed cues are not the separate human errors that a joint floor is meant for.
-        options = replace(study.options, joint_floor=None)
+        # Its results have no place for the bounds of a truncated diagram.
+        options = replace(study.options, joint_floor=None, solver="exact")
         self.trees = trees = design.trees(self.case)
         figures: dict[str, Node] = {FAILURE: trees.failure, SUCCESS: trees.success, **trees.stages}
         targets = [*figures.values(), *trees.sequences.values(), *trees.reached.values()]

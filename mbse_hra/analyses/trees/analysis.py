@@ -44,6 +44,8 @@ def analyze(study: Study) -> None:
         return
     study.progress("Solving the trees", None)
     results = _Results(forest)
+    for warning in forest.quantification.truncation_warnings():
+        study.diagnostics.warning(*warning)
     warn_of_overlaps(forest)
     warn_of_flawed_cases(forest)
     for gate in forest.reported:
@@ -167,6 +169,9 @@ class _Results:
             for side, name in enumerate(("lower", "upper")):
                 numbers[name] = fsum(k * solved.intervals.get(node, (p, p))[side] for k, node, p in points)
             numbers["bounds"] = self._interval_kind
+            if sampled and solved.truncated:
+                # A limit on the upper bound must still meet the 95th percentile.
+                numbers["upper"] = max(numbers["upper"], summary["p95"])
         return numbers, sampled
 
 
