@@ -2,6 +2,7 @@
 
 SCRAM runs once per tree, as ``scram --bdd --probability true -l 1``: the exact probability, with cut sets
 cut off at one event, which is the least work it can be asked for. Its 41 starts count, as do our imports.
+nus9601, which SCRAM does not solve, is analysed with the default options.
 """
 
 import csv
@@ -35,6 +36,11 @@ def figures(scratch: Path) -> Iterator[Figure]:
         solving, listing = solving + solved - start, listing + time.process_time() - solved
         flags = ("--bdd", "--probability", "true", "-l", "1", "-o", scratch / "report.xml")
         theirs += command_cost(scram, *flags, path, repeat=1).seconds
-    yield Figure("41 Aralia trees, probability, against SCRAM's probability", solving, theirs, "s", 1)
+    yield Figure("41 Aralia trees, probability, against SCRAM's probability", solving, theirs, "s", 0.6)
     work = "The same with importance and cut sets (counted, ten listed), against SCRAM's probability alone"
     yield Figure(work, solving + listing, theirs, "s", None)
+    start = time.process_time()
+    (top,) = (r for r in analyze(folder / "Aralia" / "nus9601.xml").results if r.details["top"])
+    yield Figure("nus9601, against those 41", time.process_time() - start, solving, "s", 10)
+    gap = top.upper - top.lower if top.bounds else 0.0
+    yield Figure("The gap between its bounds, against the lower one", gap, top.lower or top.value, "", 0.01)
