@@ -24,6 +24,8 @@ from mbse_hra.engines.bdd.modules import Decomposition, Module
 _Words = NDArray[np.uint64]
 # Where a branch leads: false, true, unknown, or a node of the next level, numbered from here.
 _UNKNOWN, _FIRST = 2, 3
+# A level may add this share to what its root has already lost, to be rid of nodes that hardly count.
+_NEGLIGIBLE = 0.02
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
 
 
@@ -52,6 +54,9 @@ class Residuals:
         self._live = {gate: live[gate] for gate in self._inputs if gate in live}
         self.gates = len(self._inputs) + 1
         self._masses: Numbers = np.ones(len(self._tops))
+        self._owners = np.arange(len(self._tops))
+        self._lost = np.zeros(len(self._tops))
+        """The root of each node, and the probability that each root has dropped."""
         places = iter(range(_FIRST, _FIRST + len(self._tops)))
         self._roots = {
             r: next(places) if x > TRUE else x for r, x in zip(module.roots, literals, strict=True)
@@ -86,10 +91,14 @@ class Residuals:
         keys = _transposed(_words(list(distinct), 2 * count))[branches]
         examples, groups = _equal_rows(keys)
         masses = np.bincount(groups, masses, len(examples)).astype(float)
-        kept = np.argpartition(-masses, width - 1)[:width] if len(masses) > width else np.arange(len(masses))
+        owners = self._owners[branches[examples] % count]
+        kept = np.flatnonzero(masses >= self._lost[owners] * (_NEGLIGIBLE / width))
+        if len(kept) > width:
+            kept = kept[np.argpartition(-masses[kept], width - 1)[:width]]
+        self._lost += np.bincount(np.delete(owners, kept), np.delete(masses, kept), len(self._lost))
         numbers = np.full(len(masses), _UNKNOWN)
         numbers[kept] = np.arange(_FIRST, _FIRST + len(kept))
-        leads[branches], self._masses = numbers[groups], masses[kept]
+        leads[branches], self._masses, self._owners = numbers[groups], masses[kept], owners[kept]
         table = _transposed(keys[examples[kept]])[: len(distinct)]
         live = [int.from_bytes(row.tobytes(), "little") for row in table]
         self._live = {gate: live[row] for gate, row in rows.items() if live[row]}
@@ -233,8 +242,11 @@ def _equal_rows(keys: _Words) -> tuple[Indexes, Indexes]:
     for column in keys.T:
         hashes = (hashes ^ column) * _MIXER
         hashes ^= hashes >> np.uint64(29)
-    order = np.argsort(hashes)
-    hashes = hashes[order]
+    # With each row's number in its low bits, a plain sort does the work of a much slower argsort.
+    shift = np.uint64(len(keys).bit_length())
+    marked = np.sort(hashes >> shift << shift | np.arange(len(keys), dtype=np.uint64))
+    hashes = marked >> shift
+    order = (marked ^ hashes << shift).astype(np.intp)
     alike = np.flatnonzero(hashes[1:] == hashes[:-1])
     starts = np.ones(len(keys), bool)
     starts[alike + 1] = (keys[order[alike]] != keys[order[alike + 1]]).any(axis=1)

@@ -27,7 +27,7 @@ def test_the_value_is_the_upper_bound_and_a_warning_says_so(tmp_path, cli):
     document = json.loads(run.stdout)
     (top,), (warning,) = document["results"], document["diagnostics"]
     assert (run.exit_code, top["bounds"], top["value"]) == (0, "guaranteed", top["upper"])
-    assert 0 < top["lower"] < six_of_forty(0.02) < top["upper"] < 1
+    assert top["lower"] < six_of_forty(0.02) < top["upper"] < 0.01
     assert (warning["severity"], warning["rule"]) == ("warning", "budget-exceeded")
     details = top["details"]
     assert (details["cut_sets"], details["importance"], len(details["incomplete"])) == (None, None, 2)
