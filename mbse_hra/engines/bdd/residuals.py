@@ -1,13 +1,14 @@
 """A module's diagram, made from the top down with at most so many nodes on each level.
 
-A node is what is left of the logic once the variables above it have values. With only AND gates and
-negations, that is told by the gates that are *live*: still undecided, and still able to matter. The least
-probable nodes of a level give way to an outcome that is unknown, so each path that is kept is right,
+A node is what is left of the logic once the variables above it have values. That is told by the gates
+that are *live*, being still undecided and still able to matter, and by the tallies of the live votes. The
+least probable nodes of a level give way to an outcome that is unknown, so each path that is kept is right,
 whatever the logic and whatever the probabilities.
 """
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -26,6 +27,7 @@ _Words = NDArray[np.uint64]
 _UNKNOWN, _FIRST = 2, 3
 # A level may add this share to what its root has already lost, to be rid of nodes that hardly count.
 _NEGLIGIBLE = 0.02
+_TINY = 1e-300
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
 
 
@@ -38,7 +40,7 @@ class Residuals:
     def __init__(self, parts: Decomposition, module: Module, weights: Sequence[float]) -> None:
         self._weights = dict(enumerate(weights, 1))
         """Of the variables that have no value yet."""
-        formula, literals = _conjunctions(parts, module)
+        formula, literals = _without_xor(parts, module)
         self._inputs = {gate: formula.inputs[gate] for gate in range(len(weights) + 1, len(formula.kinds))}
         # Each root gets a gate of its own, which tells whose a node is.
         tops = range(len(formula.kinds), len(formula.kinds) + len(literals))
@@ -52,7 +54,14 @@ class Residuals:
                     self._parents[literal >> 1].append(gate)
                     live[literal >> 1] = live.get(literal >> 1, 0) | live[gate]
         self._live = {gate: live[gate] for gate in self._inputs if gate in live}
-        self.gates = len(self._inputs) + 1
+        # A vote's tallies have negative keys: that at least 1, 2, ... of its inputs hold, and that they fail.
+        self._tallies: dict[int, list[list[int]]] = {}
+        keys = itertools.count(-1, -1)
+        for gate in self._live.keys() - tops:
+            if (needed := formula.kinds[gate]) != AND:
+                sizes = (needed - 1, len(self._inputs[gate]) - needed)
+                self._tallies[gate] = [list(itertools.islice(keys, size)) for size in sizes]
+        self.gates = len(self._inputs) - next(keys)
         self._masses: Numbers = np.ones(len(self._tops))
         self._owners = np.arange(len(self._tops))
         self._lost = np.zeros(len(self._tops))
@@ -132,22 +141,16 @@ class Residuals:
         high = (1 << count) - 1
         decided = {2 * variable: high, 2 * variable + 1: high << count}
         touched, loosened = set(self._parents[variable]), set[int]()
+        tallied: dict[int, int] = {}
         for gate, bits in live.items():
             if gate not in touched:
                 continue
-            fails, waits = 0, 0
-            for literal in self._inputs[gate]:
-                if literal ^ 1 in decided:
-                    fails |= decided[literal ^ 1]
-                if literal >> 1 in self._weights:
-                    waits = bits
-                elif waits is not bits and literal >> 1 in live:
-                    waits |= live[literal >> 1]
-            fails &= bits
-            rest = bits ^ fails
-            still = rest & waits
-            if still != bits:
-                live[gate], decided[2 * gate], decided[2 * gate + 1] = still, rest ^ still, fails
+            if gate in self._tallies:
+                holds, fails = (self._tally(gate, negated, decided, tallied) for negated in (0, 1))
+            else:
+                holds, fails = self._conjoin(gate, decided)
+            if holds or fails:
+                live[gate], decided[2 * gate], decided[2 * gate + 1] = bits ^ holds ^ fails, holds, fails
                 touched.update(self._parents[gate])
                 loosened.update([literal >> 1 for literal in self._inputs[gate]])
         for gate in reversed(live):
@@ -158,40 +161,78 @@ class Residuals:
                 if (still := live[gate] & needed) != live[gate]:
                     live[gate] = still
                     loosened.update([literal >> 1 for literal in self._inputs[gate]])
+        live.update(tallied)
+        for gate in self._tallies.keys() & (touched | loosened):
+            for key in itertools.chain(*self._tallies[gate]):
+                if key in live:
+                    live[key] &= live[gate]
         return decided
 
+    def _conjoin(self, gate: int, decided: dict[int, int]) -> tuple[int, int]:
+        """Where an AND gate has just come to hold, and to fail."""
+        bits, fails, waits = self._live[gate], 0, 0
+        for literal in self._inputs[gate]:
+            if literal ^ 1 in decided:
+                fails |= decided[literal ^ 1]
+            if literal >> 1 in self._weights:
+                waits = bits
+            elif waits is not bits and literal >> 1 in self._live:
+                waits |= self._live[literal >> 1]
+        fails &= bits
+        rest = bits ^ fails
+        return rest ^ rest & waits, fails
+
+    def _tally(self, gate: int, negated: int, decided: dict[int, int], tallied: dict[int, int]) -> int:
+        """Where a vote has just come to hold; or, if ``negated``, to fail."""
+        keys = self._tallies[gate][negated]
+        reached = [self._live[gate], *(self._live.get(key, 0) for key in keys), 0]
+        for literal in self._inputs[gate]:
+            if bits := decided.get(literal ^ negated):
+                reached[1:] = [more | fewer & bits for fewer, more in itertools.pairwise(reached)]
+        tallied.update(zip(keys, reached[1:], strict=False))
+        return reached[-1]
+
     def _witness(self) -> list[int]:
-        """As in proof-number search: one input shows that a gate fails, and all that it holds."""
+        """As in proof-number search: a literal costs as much as the cheapest inputs that would show it."""
         node = int(self._masses.argmax())
-        chance = {
-            2 * v + negated: 1 - p if negated else p for v, p in self._weights.items() for negated in (0, 1)
-        }
+        live = {gate: None for gate, bits in self._live.items() if bits >> node & 1}
+        chance = {2 * v + sign: 1 - p if sign else p for v, p in self._weights.items() for sign in (0, 1)}
         cost = dict.fromkeys(chance, 1.0)
-        inputs: dict[int, list[int]] = {}
-        for gate, bits in self._live.items():
-            if bits >> node & 1:
-                undecided = [literal for literal in self._inputs[gate] if literal in chance]
-                inputs[gate] = sorted(undecided, key=lambda x: cost[x ^ 1] / (chance[x ^ 1] + 1e-300))
-                chance[2 * gate] = holds = math.prod([chance[literal] for literal in undecided])
-                chance[2 * gate + 1] = 1 - holds
-                cost[2 * gate] = min(1e100, sum([cost[literal] for literal in undecided]))
-                cost[2 * gate + 1] = cost[inputs[gate][0] ^ 1]
-        top = max(inputs)
-        found, seen, pending = dict[int, None](), set(), [2 * top + (chance[2 * top] < 0.5)]
+        shown_by: dict[int, list[int]] = {}
+        for gate in (gate for gate in live if gate > 0):
+            undecided = [literal for literal in self._inputs[gate] if literal in chance]
+            needed = len(undecided)
+            if gate in self._tallies:
+                needed = 1 + sum(key not in live for key in self._tallies[gate][0])
+            chance[2 * gate] = holds = chance_of_at_least(needed, [chance[x] for x in undecided])
+            chance[2 * gate + 1] = 1 - holds
+            for sign, count in enumerate((needed, len(undecided) - needed + 1)):
+                ranked = sorted([x ^ sign for x in undecided], key=lambda x: cost[x] / (chance[x] + _TINY))
+                shown_by[2 * gate + sign] = ranked[:count]
+                cost[2 * gate + sign] = min(1e6, sum([cost[x] for x in ranked[:count]]))
+        top = 2 * max(live)
+        found, pending = dict[int, None](), [top + (chance[top] < 0.5)]
         while pending:
             literal = pending.pop()
-            if literal >> 1 not in inputs:
+            if literal >> 1 in self._weights:
                 found[literal >> 1] = None
-            elif literal not in seen:
-                seen.add(literal)
-                below = inputs[literal >> 1]
-                risks = sorted(below, key=lambda x: -cost[x] / (chance[x ^ 1] + 1e-300))
-                pending.extend([below[0] ^ 1] if literal & 1 else risks)
+            # What is likeliest to go the other way, for its cost, comes first.
+            pending += sorted(shown_by.pop(literal, ()), key=lambda x: -cost[x] / (chance[x ^ 1] + _TINY))
         return list(found)
 
 
-def _conjunctions(parts: Decomposition, module: Module) -> tuple[Formula, list[int]]:
-    """The module in AND gates alone, and the rest literals of its roots."""
+def chance_of_at_least(count: int, chances: Sequence[float]) -> float:
+    """Of so many independent events. Only a guide: a small one may be lost to rounding."""
+    if count == len(chances):
+        return math.prod(chances)
+    fewer = np.eye(1, count)[0]
+    for chance in chances:
+        fewer = np.convolve(fewer, [1 - chance, chance])[:-1]
+    return max(0.0, 1 - float(fewer.sum()))
+
+
+def _without_xor(parts: Decomposition, module: Module) -> tuple[Formula, list[int]]:
+    """The module without XOR gates, and the rest literals of its roots."""
     formula = Formula()
     made: dict[int, int] = {leaf: formula.variable() ^ parts.rest_literal(leaf) & 1 for leaf in module.leaves}
     for gate in module.gates:
@@ -201,12 +242,7 @@ def _conjunctions(parts: Decomposition, module: Module) -> tuple[Formula, list[i
         elif kind == XOR:
             made[gate] = formula.all_of([formula.any_of(inputs), formula.all_of(inputs) ^ 1])
         else:
-            at_least = [TRUE] + [FALSE] * kind
-            for seen, literal in enumerate(reversed(inputs), 1):
-                for count in range(min(seen, kind), max(0, kind - 1 - len(inputs) + seen), -1):
-                    with_it = formula.all_of([literal, at_least[count - 1]])
-                    at_least[count] = formula.any_of([with_it, at_least[count]])
-            made[gate] = at_least[kind]
+            made[gate] = formula.at_least(kind, inputs)
     return formula, [made[root] ^ parts.rest_literal(root) & 1 for root in module.roots]
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
@@ -15,12 +14,12 @@ from mbse_hra.engines.bdd.forest import Piece
 from mbse_hra.engines.bdd.formula import AND, XOR, Formula
 from mbse_hra.engines.bdd.modules import Decomposition
 from mbse_hra.engines.bdd.ordering import orderings
-from mbse_hra.engines.bdd.residuals import Residuals
+from mbse_hra.engines.bdd.residuals import Residuals, chance_of_at_least
 
 # Bounds are narrowed until they are this close, or the budget ends.
 _RELATIVE_GAP = 0.01
 _MOST_RESERVED_SECONDS = 60.0
-_FIRST_WIDTH, _GROWTH = 256, 6
+_FIRST_WIDTH, _GROWTH = 256, 5
 _ORDERS = 4
 # Working on a level takes about as much memory, for each of its nodes, as one node for so many gates.
 _GATES_PER_NODE = 16
@@ -131,14 +130,8 @@ def _rough_probabilities(parts: Decomposition, chances: Mapping[int, float]) -> 
     found = {2 * node + negated: 1 - p if negated else p for node, p in chances.items() for negated in (0, 1)}
     for gate in parts.circuit.bottom_up():
         kind, given = parts.circuit.kinds[gate], [found[x] for x in parts.circuit.inputs[gate]]
-        if kind == AND:
-            holds = math.prod(given)
-        else:
-            # An XOR is taken for an OR.
-            fewer = np.eye(1, 1 if kind == XOR else kind)[0]
-            for p in given:
-                fewer = np.convolve(fewer, [1 - p, p])[:-1]
-            holds = max(0.0, 1 - float(fewer.sum()))
+        # An XOR is taken for an OR.
+        holds = chance_of_at_least({AND: len(given), XOR: 1}.get(kind, kind), given)
         found[2 * gate], found[2 * gate + 1] = holds, 1 - holds
     return found
 

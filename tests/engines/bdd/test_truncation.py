@@ -17,13 +17,13 @@ def entangled(seed, count=12):
     tables = dict(zip(variables, cases.T, strict=True))
 
     def add(pool):
-        picked = rng.sample(pool, min(len(pool), rng.randint(2, 4)))
+        picked = rng.sample(pool, min(len(pool), rng.randint(2, 5)))
         flips = [bool(seed % 2 and rng.random() < 0.3) for _ in picked]
         inputs = [literal ^ flip for literal, flip in zip(picked, flips, strict=True)]
         columns = np.array([tables[literal] ^ flip for literal, flip in zip(picked, flips, strict=True)])
         made, table = rng.choice(
             [(formula.all_of(inputs), columns.all(0)), (formula.any_of(inputs), columns.any(0))]
-            + [(formula.at_least(2, inputs), columns.sum(0) >= 2)]
+            + [(formula.at_least(k, inputs), columns.sum(0) >= k) for k in [rng.randint(2, 3)]]
             + [(formula.xor(*inputs[:2]), columns[0] ^ columns[1])] * (seed % 2)
         )
         tables[made] = table
@@ -66,7 +66,9 @@ def test_bounds_hold_the_truth_table_at_any_probabilities(nodes):
 
 
 def test_with_no_time_at_all_the_bounds_are_0_and_1():
-    formula, variables, _, _, (top,) = entangled(0)
+    formula = Formula()
+    variables = [formula.variable() for _ in range(3)]
+    top = formula.at_least(2, variables)
     chances = {v >> 1: 0.25 for v in variables}
     diagram, resource = build_or_bound(formula, [top, variables[0]], chances, Budget(1000, 0), 1e-4)
     lower, upper = diagram.bounds(np.array([0.25]), np.array([0.25]))
