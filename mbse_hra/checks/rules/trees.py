@@ -82,8 +82,7 @@ def unstated_dependence(evidence: Evidence) -> Iterator[Hit]:
 @rule(
     Rule.BUDGET_EXCEEDED,
     "error",
-    rationale="A search for single errors or for unstated dependence that gave up has shown nothing. (Where "
-    "a result itself is past its budget, the input is refused.)",
+    rationale="A search for single errors or for unstated dependence that gave up has shown nothing.",
     remedy="raise --max-nodes or --max-seconds, or split the tree",
 )
 def budget_exceeded(evidence: Evidence) -> Iterator[Hit]:
