@@ -57,7 +57,10 @@ def overrun(error: BudgetExceeded, options: Options) -> tuple[str, str]:
             "raise --max-nodes, or simplify the tree",
         ),
         "memory": ("more memory than is free", "give the process more, or simplify the tree"),
-        "seconds": (f"more than {options.max_seconds:g} s", "raise --max-seconds, or simplify the tree"),
+        "seconds": (
+            f"more than its share of {options.max_seconds:g} s",
+            "raise --max-seconds, or simplify the tree",
+        ),
         "variables": (f"more than {MOST_VARIABLES:,} entangled events in one diagram", "split the tree"),
         "disk": ("room in the temporary folder", "free some, or point TMPDIR or TEMP at another folder"),
     }[error.resource]
