@@ -11,6 +11,8 @@ from pathlib import Path
 
 from benchmarks.measuring import ROOT, Figure, NotAvailable, command_cost
 from mbse_hra.analyses.study import Study
+from mbse_hra.foundation.diagnostics import Diagnostics
+from mbse_hra.occurrences.expansion import Occurrences
 from mbse_hra.analyses.task_models.export import specifications
 from mbse_hra.api.loading import load
 from mbse_hra.engines.markov.prism import write
@@ -70,7 +72,7 @@ def figures(scratch: Path) -> Iterator[Figure]:
 
     if find_spec("stormpy") is None:
         raise NotAvailable("stormpy is not installed")
-    ((_, specification),) = specifications(Study(load(ATM).model))
+    ((_, specification),) = specifications(Study(Occurrences(load(ATM).model, Diagnostics())))
     model, properties, finished = scratch / "atm.prism", scratch / "atm.props", scratch / "finished"
     for path, text in zip((model, properties), write(specification), strict=True):
         path.write_text(text, encoding="ascii")

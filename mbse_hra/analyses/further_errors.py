@@ -2,28 +2,22 @@
 
 from __future__ import annotations
 
-from mbse_hra.analyses.settings import apply_settings
-from mbse_hra.analyses.study import Study
-from mbse_hra.foundation.diagnostics import Diagnostic, Diagnostics, InputError
+from mbse_hra.analyses.options import Options
+from mbse_hra.analyses.run import run_study
+from mbse_hra.foundation.diagnostics import Diagnostic, Diagnostics
 from mbse_hra.foundation.rule_ids import Rule
-from mbse_hra.model.annotations import lineage, own
+from mbse_hra.model.annotations import own
 from mbse_hra.model.classes import Context, Model
 from mbse_hra.model.navigation import qualified_name
 
 
 def further_errors(model: Model, known: Diagnostics) -> list[Diagnostic]:
     """Errors in the tasks of a partly bound model, less those that may only follow from ``known``."""
-    from mbse_hra.analyses.tasks.analysis import analyze
-
     broken = {error.element for error in known.errors}
     found = Diagnostics()
-    study = Study(apply_settings(model, (), found), diagnostics=found)
-    if not found.errors:
-        try:
-            analyze(study)
-        except InputError as error:
-            found.extend(error.diagnostics)
-    affected = [e for e in study.elements if any(qualified_name(holder) in broken for holder in lineage(e))]
+    study = run_study(model, (), Options(), found, only=["tasks"])
+    kinds = study.occurrences.kinds
+    affected = [e for e in study.elements if any(qualified_name(holder) in broken for holder in kinds(e))]
     names = set(map(qualified_name, affected))
     # An unknown code may stand in a catalogue, which loading does not know of.
     unsure = {Rule.UNKNOWN_VALUE}

@@ -3,28 +3,27 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from mbse_hra.analyses.study import Study
-from mbse_hra.analyses.tasks.identity import Identities
 from mbse_hra.foundation.diagnostics import Diagnostic, Location, suggest
+from mbse_hra.foundation.graphs import reachable
 from mbse_hra.foundation.rule_ids import Rule
-from mbse_hra.model.annotations import effective, lineage
+from mbse_hra.model.annotations import own
 from mbse_hra.model.classes import (
     Action,
     Activity,
-    Attribute,
-    Block,
     Element,
     HumanTask,
     Limit,
-    Node,
+    Package,
     Part,
     Partition,
+    Relationship,
     Requirement,
 )
-from mbse_hra.model.navigation import label, qualified_name
+from mbse_hra.model.navigation import label, owners, qualified_name
 from mbse_hra.model.results import Result
 from mbse_hra.model.verdicts import Verdict
 
@@ -45,28 +44,50 @@ def judge(study: Study) -> Judgement:
     return judgement
 
 
+def contents(study: Study, subject: Element) -> list[Element]:
+    """All that it holds, calls or performs, at any depth."""
+    occurrences, performed = study.occurrences, study.shared(_performed)
+
+    def inside(element: Element) -> list[Element]:
+        # A parameter or a swimlane names a person, whose other tasks are no part of the behaviour.
+        is_behaviour = isinstance(element, Action | Activity)
+        members = element.children if isinstance(element, Package) else occurrences.members(element)
+        held = [
+            found
+            for member in members
+            if not isinstance(member, Partition | Requirement)
+            and not (is_behaviour and isinstance(member, Part) and occurrences.is_reference(member))
+            for found in occurrences.referents(member)
+        ]
+        # What a definition of it performs from within, it has as members of its own.
+        tasks = (
+            task
+            for kind in occurrences.kinds(element)
+            for task in performed.get(kind, ())
+            if kind is element or kind not in owners(task)
+        )
+        return [*held, *performed.get(element, ()), *tasks]
+
+    return list(reachable([subject], inside))
+
+
+def _performed(study: Study) -> dict[Element, list[Element]]:
+    found: dict[Element, list[Element]] = defaultdict(list)
+    for element in study.elements:
+        for performer in element.performers:
+            found[performer] += study.occurrences.referents(element)
+    return found
+
+
 class _Reach:
-    """The results that stand for an element."""
+    """The results that stand for an occurrence."""
 
     def __init__(self, study: Study) -> None:
-        self._usages = study.usages
-        self._canonical = study.shared(Identities).canonical
+        self._study = study
         self._order = {result: place for place, result in enumerate(study.results)}
-        self._own: dict[Element, list[Result]] = defaultdict(list)
-        self._of_subject: dict[Element, list[Result]] = defaultdict(list)
-        self._performed: dict[Element, list[Element]] = defaultdict(list)
-        self._below: dict[Element, list[Result]] = {}
-        for result in study.results:
-            if result.governing:
-                self._of_subject[result.subject].append(result)
-                for holder in lineage(result.subject):
-                    self._own[holder].append(result)
-        for element in study.elements:
-            for performer in element.performers:
-                self._performed[performer].append(element)
 
     def results(self, element: Element, measure: str | None) -> list[Result]:
-        """Its own and its usages'; else its definition's; else those of its tasks, at any depth."""
+        """Its own; or if it has none, those of all that is inside it."""
         for candidates in self._candidates(element):
             if found := [r for r in candidates if (r.measure == measure if measure else not r.qualifier)]:
                 return found
@@ -75,66 +96,38 @@ class _Reach:
     def measures(self, element: Element) -> list[str]:
         return list(dict.fromkeys(r.measure for results in self._candidates(element) for r in results))
 
+    def in_order(self, results: Iterable[Result]) -> list[Result]:
+        return sorted(set(results), key=self._order.__getitem__)
+
     def _candidates(self, element: Element) -> Iterator[list[Result]]:
-        element = self._canonical(element)
-        yield self._own.get(element, [])
-        # A call of a procedure has no result of its own: what it calls has.
-        for parent in list(lineage(element))[1:]:
-            yield self._exactly(parent)
-        if element not in self._below:
-            found = (r for part in self._contents(element) for r in self._exactly(part) if r.kind == "task")
-            self._below[element] = sorted(set(found), key=self._order.__getitem__)
-        yield self._below[element]
-
-    def _exactly(self, element: Element) -> list[Result]:
-        return self._of_subject.get(self._canonical(element), [])
-
-    def _contents(self, element: Element) -> list[Element]:
-        """It and its usages, with all that they hold, call or perform."""
-        return _closure(_closure([element], lambda e: self._usages.get(e, ())), self._inside)
-
-    def _inside(self, element: Element) -> list[Element]:
-        if isinstance(element, Node):
-            return []
-        # A parameter or a swimlane names a person, whose other tasks are no part of the behaviour.
-        barred = (Partition, Block, Part) if isinstance(element, Action | Activity) else (Partition,)
-        held = [m for m in _members(element) if not isinstance(m, (*barred, Attribute, Requirement))]
-        return [*held, *(task for holder in lineage(element) for task in self._performed.get(holder, ()))]
-
-
-def _members(element: Element) -> list[Element]:
-    """What it owns or inherits, less what it redefines."""
-    found: list[Element] = []
-    redefined: set[Element] = set()
-    for holder in lineage(element):
-        found += [child for child in holder.children if child not in redefined]
-        redefined.update(g for c in holder.children for g in c.generals if c.name in ("", g.name))
-    return found
-
-
-def _closure(start: list[Element], following: Callable[[Element], Iterable[Element]]) -> list[Element]:
-    found, seen = list(start), set(start)
-    for element in found:
-        new = [other for other in dict.fromkeys(following(element)) if other not in seen]
-        seen.update(new)
-        found += new
-    return found
+        study = self._study
+        named = study.occurrences.referents(element)
+        yield [result for each in named for result in study.results_of(each) if result.governing]
+        if not study.occurrences.is_called(element):
+            held = (part for each in named for part in contents(study, each))
+            yield self.in_order(r for part in held for r in study.results_of(part) if r.governing)
 
 
 def _judge_requirements(study: Study, reach: _Reach, judgement: Judgement) -> None:
-    subjects: dict[Element, dict[Element, Location | None]] = defaultdict(dict)
+    occurrences = study.occurrences
+    links: dict[Element, list[Relationship]] = defaultdict(list)
     for link in study.relationships:
-        if link.kind == "satisfy":
-            for target in link.targets:
-                if any(effective(part, Limit) for part in _parts(target)):
+        for target in link.targets if link.kind == "satisfy" else ():
+            # Whatever satisfies a requirement must satisfy those nested in it too.
+            for part in reachable(
+                [target], lambda r: (m for m in occurrences.members(r) if isinstance(m, Requirement))
+            ):
+                if own(part, Limit):
                     study.is_whole(link)
-                for requirement in _parts(target):
-                    subjects[requirement].update(dict.fromkeys(link.sources, link.location))
+                    links[_stated(study, part)].append(link)
+    satisfied = {kind for requirement in links for kind in occurrences.kinds(requirement)}
     for requirement, limit in study.annotated(Limit):
         name = qualified_name(requirement)
-        held = subjects.get(requirement)
-        if not held and requirement in study.usages:
-            continue  # A definition, whose usages are judged.
+        held = [(subject, link) for link in links.get(requirement, ()) for subject in link.sources]
+        if not held and (
+            requirement.is_derived or requirement in satisfied or occurrences.heirs(requirement)
+        ):
+            continue  # It is judged where it is used.
         if limit.maximum is None:
             cause = f"the limit of '{label(requirement)}' has no maximum"
             study.diagnostics.error(Rule.MISSING_INPUT, limit.location, cause, "set its maximum", name)
@@ -144,40 +137,52 @@ def _judge_requirements(study: Study, reach: _Reach, judgement: Judgement) -> No
             remedy = "add a satisfy relationship from the element that it limits"
             _unreached(judgement, limit.location, cause, remedy, requirement)
             continue
-        results: dict[Result, None] = {}
-        for subject, at in held.items():
-            found = reach.results(subject, limit.measure)
-            results.update(dict.fromkeys(found))
-            if not found:
+        found = {subject: reach.results(subject, limit.measure) for subject, _ in held}
+        # A definition is covered if its usages are.
+        covered = {
+            kind for subject, results in found.items() if results for kind in occurrences.kinds(subject)
+        }
+        for subject, link in held:
+            if not (
+                found[subject]
+                or subject in covered
+                or (subject.is_derived and subject not in occurrences.named)
+            ):
                 known = reach.measures(subject) if limit.measure else []
-                wanted = limit.measure or "result"
-                cause = f"'{label(subject)}' satisfies '{label(requirement)}' but has no {wanted}"
+                cause = f"'{label(subject)}' satisfies '{label(requirement)}' but has no {limit.measure or 'result'}"
                 remedy = (
                     suggest(limit.measure or "", known) if known else "assess it, or remove the relationship"
                 )
-                _unreached(judgement, at, cause, remedy, requirement, subject)
+                _unreached(judgement, link.location, cause, remedy, requirement, subject)
         basis, place = limit.basis or "value", limit.place("maximum")
         judgement.verdicts.extend(
             Verdict(result=result, limit=limit.maximum, basis=basis, requirement=requirement, location=place)
-            for result in results
+            for result in dict.fromkeys(result for results in found.values() for result in results)
         )
 
 
-def _parts(requirement: Element) -> list[Element]:
-    """A requirement and those nested in it or in its definitions: its subject must satisfy them all."""
-    return _closure([requirement], lambda part: (m for m in _members(part) if isinstance(m, Requirement)))
+def _stated(study: Study, requirement: Element) -> Element:
+    """The declaration of an inherited requirement, unless the limit is another one here."""
+    declaration = study.occurrences.declaration(requirement)
+    limits = [own(each, Limit) for each in (requirement, declaration)]
+    is_same = len({limit and (limit.maximum, limit.measure, limit.basis) for limit in limits}) == 1
+    return declaration if is_same and declaration in study.shared(_present) else requirement
+
+
+def _present(study: Study) -> set[Element]:
+    return set(study.elements)
 
 
 def _judge_tasks(study: Study, reach: _Reach, judgement: Judgement) -> None:
     strictest: dict[Result, Verdict] = {}
-    for task, annotation in study.annotated(HumanTask):
+    for task in study.elements:
+        if not (annotation := own(task, HumanTask)) or annotation.limit is None:
+            continue
         # A called behaviour's limit is inherited by its calls, which may override it.
-        if annotation.limit is None or (task in study.usages and study.main_result(task) is None):
+        if study.occurrences.heirs(task) and not task.is_derived and study.main_result(task) is None:
             continue
         at = annotation.place("limit")
-        main = study.main_result(task)
-        found = [main] if main else reach.results(task, None)
-        if not found:
+        if not (found := reach.results(task, None)) and not task.is_derived:
             cause = f"'{label(task)}' has a limit but no assessment"
             _unreached(judgement, at, cause, "assess it, or remove the limit", task)
         for result in found:

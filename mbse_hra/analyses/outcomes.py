@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from mbse_hra.analyses.study import Study
 from mbse_hra.foundation.rule_ids import Rule
-from mbse_hra.model.annotations import effective
-from mbse_hra.model.classes import Element, Outcome
+from mbse_hra.model.annotations import own
+from mbse_hra.model.classes import Element, Outcome, Procedure, TaskModel
 from mbse_hra.model.navigation import label, owners, qualified_name
 
 
@@ -13,7 +13,12 @@ def outcomes_of(study: Study, roots: set[Element]) -> dict[Element, list[tuple[E
     """For each of these procedures or task models, its outcomes that have a condition, in model order."""
     found: dict[Element, list[tuple[Element, Outcome]]] = {root: [] for root in roots}
     for element, outcome in study.annotated(Outcome):
-        root = next((home for home in homes(element) if home in roots), None)
+        if (root := next((home for home in homes(element) if home in roots), None)) and element.is_derived:
+            # The outcome of a procedure that another one calls is not read at the end of that one.
+            inner = next(
+                (home for home in homes(element) if own(home, Procedure) or own(home, TaskModel)), None
+            )
+            root = root if inner is root else None
         if root is not None and outcome.condition:
             found[root].append((element, outcome))
         elif root is not None:
@@ -27,5 +32,5 @@ def outcomes_of(study: Study, roots: set[Element]) -> dict[Element, list[tuple[E
 
 def homes(element: Element) -> list[Element]:
     """Where an outcome may belong, nearest first."""
-    outcome = effective(element, Outcome)
+    outcome = own(element, Outcome)
     return [outcome.activity] if outcome and outcome.activity else list(owners(element))

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Container, Iterator, Sequence
 from importlib import import_module
 
 from mbse_hra.analyses.options import Options
-from mbse_hra.analyses.settings import Setting, apply_settings, variants
 from mbse_hra.analyses.study import Study
-from mbse_hra.foundation.diagnostics import Diagnostics, InputError
+from mbse_hra.foundation.diagnostics import Diagnostic, Diagnostics, InputError
 from mbse_hra.foundation.progress import Progress, silent
+from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.model.classes import Model
+from mbse_hra.model.navigation import qualified_name
+from mbse_hra.occurrences.expansion import Occurrences
+from mbse_hra.occurrences.settings import Setting, apply_settings, variants
 
 # Each analysis, with the family of stereotypes that calls for it. A later one may use an earlier one's
 # results. The module is imported only when needed, and its ``analyze(study)`` is called.
@@ -21,6 +24,9 @@ _ANALYSES = (
     ("hazards", ("HazardStatement",)),
     ("trees", ("TreeStatement",)),
 )
+_EVERY_ANALYSIS = frozenset(name for name, _ in _ANALYSES)
+# A definition may leave to its usages what these errors ask for.
+_UNFINISHED = (Rule.MISSING_INPUT, Rule.AMBIGUOUS, Rule.INVALID_STRUCTURE, Rule.OUT_OF_RANGE)
 
 
 def run_study(
@@ -30,21 +36,66 @@ def run_study(
     diagnostics: Diagnostics,
     progress: Progress = silent,
     variant: str = "",
+    only: Container[str] = _EVERY_ANALYSIS,
 ) -> Study:
     """Errors go to ``diagnostics``; after one, the results are incomplete and must not be used."""
     problems = Diagnostics()
-    study = Study(apply_settings(model, settings, problems), options, diagnostics, progress, variant)
-    diagnostics.extend(problems)
-    if problems.errors:
-        return study
+    changed = apply_settings(model, settings, problems)
+    try:
+        occurrences = Occurrences(changed, problems)
+    except InputError as error:
+        problems.extend(error.diagnostics)
+        occurrences = Occurrences(Model(), problems)
+    earlier: list[Diagnostic] = []
+    while True:
+        dropped = occurrences.dropped_names()
+        found = Diagnostics(problem for problem in problems if problem.element not in dropped)
+        study = Study(occurrences, options, found, progress, variant)
+        if not found.errors:
+            _analyze(study, only)
+        unfinished = [error for error in found.errors if error.rule in _UNFINISHED]
+        if not (unfinished and occurrences.drop_templates(error.element for error in unfinished)):
+            break
+        dropped = occurrences.dropped_names()
+        earlier += (error for error in unfinished if error.element in dropped)
+    diagnostics.extend(_once_each(study, earlier))
+    study.diagnostics = diagnostics
+    return study
+
+
+def _analyze(study: Study, only: Container[str]) -> None:
     used = {base.__name__ for stereotype in study.stereotypes for base in stereotype.__mro__}
     for module, families in _ANALYSES:
-        if used.intersection(families):
+        if module in only and used.intersection(families):
             try:
                 import_module(f"mbse_hra.analyses.{module}.analysis").analyze(study)
             except InputError as error:
-                diagnostics.extend(error.diagnostics)
-    return study
+                study.diagnostics.extend(error.diagnostics)
+    study.add_named()
+
+
+def _once_each(study: Study, earlier: Sequence[Diagnostic]) -> Iterator[Diagnostic]:
+    """Says once what every occurrence of one declaration gives. ``earlier`` are the errors of dropped templates."""
+    found = list(study.diagnostics)
+    derived = (
+        {qualified_name(element) for element in study.elements if element.is_derived} if found else set()
+    )
+    first = {_gist(said): said for said in reversed((*earlier, *found)) if said.element not in derived}
+    for said in found:
+        yield (
+            first.setdefault(_gist(said), said)
+            if said.element in derived or said.severity == "error" and earlier
+            else said
+        )
+    if not study.diagnostics.errors:
+        remedy = "nothing, if its usages are meant to settle this"
+        for error in earlier:
+            cause = f"a definition has no results of its own, though its usages do: {error.cause}"
+            yield error._replace(severity="note", cause=cause, remedy=remedy)
+
+
+def _gist(said: Diagnostic) -> tuple[object, ...]:
+    return said.severity, said.rule, said.location, said.cause
 
 
 def run_all(

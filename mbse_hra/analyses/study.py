@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, TypeVar
@@ -12,48 +11,73 @@ from mbse_hra.analyses.options import Options
 from mbse_hra.foundation.diagnostics import Diagnostics
 from mbse_hra.foundation.progress import Progress, silent
 from mbse_hra.foundation.rule_ids import Rule
-from mbse_hra.model.annotations import effective, lineage
-from mbse_hra.model.classes import Annotation, Element, Model, Relationship
-from mbse_hra.model.navigation import label, qualified_name, walk
+from mbse_hra.model.annotations import info, own
+from mbse_hra.model.classes import Annotation, Assessment, BasicEvent, Chance, Element, Relationship
+from mbse_hra.model.navigation import label, qualified_name
 from mbse_hra.model.results import Result
+from mbse_hra.occurrences.expansion import Occurrences
 
 A = TypeVar("A", bound=Annotation)
 T = TypeVar("T")
 
+_VALUES = (Assessment, BasicEvent, Chance)
+
 
 class Study:
-    """An analysis reads the model, adds results, and reports what is wrong to ``diagnostics``."""
+    """An analysis reads the occurrences, adds results, and reports what is wrong to ``diagnostics``."""
 
     def __init__(
         self,
-        model: Model,
+        occurrences: Occurrences,
         options: Options | None = None,
         diagnostics: Diagnostics | None = None,
         progress: Progress = silent,
         variant: str = "",
     ) -> None:
-        self.model = model
+        self.occurrences = occurrences
+        self.model, self.elements = occurrences.model, occurrences.elements
+        self.stereotypes = occurrences.stereotypes
         self.variant = variant
         self.options = options or Options()
         self.diagnostics = Diagnostics() if diagnostics is None else diagnostics
         self.progress = progress
-        self.elements = list(walk(model))
         self.results: list[Result] = []
-        self._main: dict[Element, Result] = {}
+        self.work: dict[Element, Sequence[Element]] = {}
+        """For what has a result that is made from others' work: the tasks, steps and defects that it rests on."""
+        self._results: dict[Element, dict[str, Result]] = {}
         self._shared: dict[object, Any] = {}
 
-    def add(self, result: Result) -> Result:
-        """Records a result, and returns the one that other results must name in ``uses``."""
+    def add(self, result: Result, originals: Iterable[Element] = ()) -> Result:
+        """Records a result, and returns the one that other results must name in ``uses``.
+
+        An occurrence shares the result of what it repeats, or else of one of ``originals``, if that is equal.
+        """
+        subject, qualifier = result.subject, result.qualifier
+        if subject.is_derived or originals:
+            for original in (*self.occurrences.originals(subject), *originals):
+                if twin := self._results.get(original, {}).get(qualifier):
+                    if _numbers(twin) == _numbers(result) and twin.digest == result.digest:
+                        self._results.setdefault(subject, {})[qualifier] = twin
+                        return twin
+                    break
         if self.variant:
             result = replace(result, variant=self.variant)
         self.results.append(result)
-        if not result.qualifier:
-            self._main[result.subject] = result
+        self._results.setdefault(subject, {})[qualifier] = result
         return result
 
+    def add_named(self) -> None:
+        """Lists the shared result of an occurrence under its own id too, if a tree or a limit names it."""
+        for element in self.occurrences.named:
+            if (result := self._results.get(element, {}).get("")) and result.subject is not element:
+                self.results.append(replace(result, subject=element))
+
     def main_result(self, element: Element) -> Result | None:
-        """The element's main result so far: a task's governing HEP, an outcome's probability."""
-        return self._main.get(element)
+        """The occurrence's main result so far: a task's governing HEP, an outcome's probability."""
+        return self._results[element].get("") if element in self._results else None
+
+    def results_of(self, element: Element) -> Iterable[Result]:
+        return self._results.get(element, {}).values()
 
     def shared(self, make: Callable[[Study], T]) -> T:
         """``make(self)``, computed once: how analyses share a catalogue or a compiled structure."""
@@ -62,37 +86,25 @@ class Study:
         value: T = self._shared[make]
         return value
 
-    @cached_property
-    def stereotypes(self) -> frozenset[type[Annotation]]:
-        """The classes of annotation that the model uses."""
-        return frozenset(type(a) for element in self.elements for a in element.annotations)
-
     def has(self, *kinds: type[Annotation]) -> bool:
         return any(issubclass(used, kinds) for used in self.stereotypes)
-
-    @cached_property
-    def usages(self) -> dict[Element, list[Element]]:
-        """For each element that is called, used as a type or specialised, the elements that do so."""
-        found: dict[Element, list[Element]] = defaultdict(list)
-        for element in self.elements:
-            for parent in (*element.generals, element.definition):
-                if parent is not None:
-                    found[parent].append(element)
-        return dict(found)
 
     @cached_property
     def relationships(self) -> list[Relationship]:
         return [element for element in self.elements if isinstance(element, Relationship)]
 
     def annotated(self, kind: type[A]) -> list[tuple[Element, A]]:
-        """Each element for which such an annotation holds, its own or inherited, in model order."""
+        """Each occurrence that has such an annotation, in model order. A reference is none."""
         if not self.has(kind):
             return []
-        return [(element, found) for element in self.elements if (found := effective(element, kind))]
+        found = ((element, own(element, kind)) for element in self.elements if element.annotations)
+        return [
+            (e, annotation) for e, annotation in found if annotation and not self.occurrences.is_reference(e)
+        ]
 
     def is_whole(self, element: Element, *, inherited: bool = True) -> bool:
         """Whether all of an element that a result needs could be read. Reports an error if not."""
-        holders = lineage(element) if inherited else (element,)
+        holders = (element, *self.occurrences.kinds(element)[1:]) if inherited else (element,)
         gaps = [(holder, gap) for holder in holders for gap in holder.gaps]
         for holder, gap in gaps:
             self.diagnostics.error(
@@ -103,3 +115,42 @@ class Study:
                 qualified_name(holder),
             )
         return not gaps
+
+    def is_counted(self, element: Element) -> bool:
+        """Whether it is known how many it stands for. Reports an error if not."""
+        if reason := self.occurrences.uncounted(element):
+            cause, remedy = (
+                f"a result counts '{label(element)}', but {reason}",
+                "give a fixed number, such as [3]",
+            )
+            self.diagnostics.error(Rule.UNSUPPORTED, element.location, cause, remedy, qualified_name(element))
+        return not reason
+
+    def warn_of_hidden_inputs(self, element: Element) -> None:
+        """For what enters a result with one value of its own, whatever it holds."""
+        inside = self.occurrences.inside(element) if self.occurrences.holds_values(element) else ()
+        if hidden := next((e for e in inside if any(isinstance(a, _VALUES) for a in e.annotations)), None):
+            cause = (
+                f"'{label(element)}' counts with its own value, so '{label(hidden)}' inside it plays no part"
+            )
+            remedy = "remove the value of one of them"
+            self.diagnostics.warning(
+                Rule.DROPPED_INPUT, element.location, cause, remedy, qualified_name(element)
+            )
+
+    def warn_of_unused(
+        self, used: Iterable[Element], remedies: Mapping[type[Annotation], str], what: str
+    ) -> None:
+        """Of each such annotation whose element has no occurrence among ``used``."""
+        reached = {kind for element in used for kind in self.occurrences.kinds(element)}
+        for element in self.elements:
+            for annotation in () if element in reached or element.is_derived else element.annotations:
+                remedy = remedies.get(type(annotation))
+                if remedy and self.occurrences.states(element, type(annotation)):
+                    cause = f"the {info(annotation).name} on '{label(element)}' is part of no {what}"
+                    name = qualified_name(element)
+                    self.diagnostics.warning(Rule.FOREIGN_INPUT, annotation.location, cause, remedy, name)
+
+
+def _numbers(result: Result) -> tuple[object, ...]:
+    return result.value, result.lower, result.upper, result.bounds

@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 from mbse_hra.analyses.options import Options
 from mbse_hra.analyses.run import run_study
-from mbse_hra.analyses.settings import Setting
 from mbse_hra.foundation.caps import SWEEP_POINTS
 from mbse_hra.foundation.diagnostics import Diagnostic, Diagnostics, InputError
 from mbse_hra.foundation.progress import Progress
 from mbse_hra.model.classes import Model
 from mbse_hra.model.copying import FlatModel
+from mbse_hra.occurrences.settings import Setting
 
 # Each batch carries the model, so there are few; enough, though, to keep a large cluster busy.
 _BATCHES = 256

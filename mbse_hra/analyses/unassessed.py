@@ -2,59 +2,52 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
-
 from mbse_hra.analyses.study import Study
+from mbse_hra.foundation.graphs import reachable
 from mbse_hra.model import classes as hra
-from mbse_hra.model.annotations import effective, lineage
+from mbse_hra.model.annotations import own
 from mbse_hra.model.classes import Action, Activity, Element
+from mbse_hra.model.navigation import walk
+
+_ACCOUNTS = (hra.Assessment, hra.TaskModelStatement, hra.Chance, hra.HazardResponse, hra.Procedure)
 
 
 def unassessed(study: Study) -> list[Element]:
-    """The smallest such steps, in model order. Procedures and task models account for their own."""
-    behaviours = [element for element in study.elements if isinstance(element, Action | Activity)]
+    """The smallest such steps, as declared, in model order. Procedures and task models account for their own."""
+    occurrences = study.occurrences
+    behaviours: list[Element] = [element for element in study.elements if isinstance(element, Action | Activity)]
 
-    def accounted_for(step: Element) -> bool:
-        stated = (hra.Assessment, hra.TaskModelStatement, hra.Chance, hra.HazardResponse, hra.Procedure)
-        return any(isinstance(a, stated) for holder in lineage(step) for a in holder.annotations)
+    def steps(element: Element) -> list[Element]:
+        if occurrences.is_reference(element):
+            return occurrences.referents(element)
+        return [member for member in occurrences.members(element) if isinstance(member, Action)]
 
     def still_human(step: Element) -> list[Element]:
-        return [s for s in _steps(step) if not accounted_for(s) and (not s.performers or _by_person(s))]
+        return [s for s in steps(step) if not _is_accounted_for(s) and (not s.performers or _by_person(s))]
 
-    inside_others = _reached(filter(accounted_for, behaviours), _steps)
+    inside_others = reachable(filter(_is_accounted_for, behaviours), steps)
     # A definition's own steps are reached through its calls; it is a task itself only if it has none.
     starts = (
         step
         for step in behaviours
         if step not in inside_others
-        and (_by_person(step) or effective(step, hra.HumanTask))
-        and not (isinstance(step, Activity) and step in study.usages and not _steps(step))
+        and (_by_person(step) or own(step, hra.HumanTask))
+        and not occurrences.is_type(step)
+        and not (occurrences.template(step) and occurrences.is_superseded(step))
     )
-    reached = _reached(starts, still_human)
-    return [step for step in behaviours if step in reached and not _steps(step) and not _only_assigns(step)]
+    leaves = (step for step in reachable(starts, still_human) if not steps(step) and not _only_assigns(step))
+    found = set(map(occurrences.declaration, leaves))
+    return [occurrence for step in walk(study.model) if (occurrence := occurrences.occurrence(step)) in found]
+
+
+def _is_accounted_for(step: Element) -> bool:
+    return any(isinstance(annotation, _ACCOUNTS) for annotation in step.annotations)
 
 
 def _by_person(step: Element) -> bool:
-    return any(effective(performer, hra.Human) for performer in step.performers)
+    return any(own(performer, hra.Human) for performer in step.performers)
 
 
 def _only_assigns(step: Element) -> bool:
     """Such an action keeps the model's books, whoever performs the activity."""
-    return isinstance(step, Action) and "=" in step.effect and not effective(step, hra.HumanTask)
-
-
-def _steps(element: Element) -> list[Element]:
-    """The actions that it consists of; for a SysML v2 ``perform``, the action that it refers to."""
-    referred: list[Element] = [general for general in element.generals if isinstance(general, Action)]
-    if referred and (isinstance(element.owner, hra.Block | hra.Part) or not element.name):
-        return referred
-    return [child for holder in lineage(element) for child in holder.children if isinstance(child, Action)]
-
-
-def _reached(starts: Iterable[Element], following: Callable[[Element], Iterable[Element]]) -> set[Element]:
-    pending, found = list(starts), set[Element]()
-    while pending:
-        if (element := pending.pop()) not in found:
-            found.add(element)
-            pending.extend(following(element))
-    return found
+    return isinstance(step, Action) and "=" in step.effect and not own(step, hra.HumanTask)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable
 from typing import NamedTuple, TypeVar
 
 from mbse_hra.analyses.study import Study
@@ -20,12 +20,16 @@ from mbse_hra.engines.expressions.tree import (
     Name,
     Path,
     Type,
+    keys,
 )
 from mbse_hra.engines.markov.program import Variable
+from mbse_hra.foundation.caps import NESTING
 from mbse_hra.foundation.diagnostics import Location, closest
 from mbse_hra.foundation.rule_ids import Rule
-from mbse_hra.model.annotations import effective, lineage
+from mbse_hra.model.annotations import own
 from mbse_hra.model.classes import (
+    Action,
+    Activity,
     Attribute,
     Element,
     Enumeration,
@@ -49,46 +53,6 @@ OwnNames = Callable[[Path, Element], Typed | None]
 """Gives the meaning of a front end's own names, seen from an element, or None for any other name."""
 
 
-class Names:
-    """Finds what a name in an expression refers to. Get it with ``study.shared(Names)``."""
-
-    def __init__(self, study: Study) -> None:
-        self._anywhere: dict[str, list[Element]] = defaultdict(list)
-        self._owned: dict[tuple[Element | None, str], list[Element]] = defaultdict(list)
-        for element in study.elements:
-            if name := " ".join(element.name.split()):
-                self._anywhere[name].append(element)
-                self._owned[element.owner, name].append(element)
-
-    def find(
-        self, parts: Sequence[str], scope: Element, fits: Callable[[Element], bool], anywhere: bool = True
-    ) -> Element | None:
-        """The fitting element in the nearest namespace around ``scope``, or else the only one in the model.
-
-        Raises ``ExpressionError`` if there are several.
-        """
-        first, *rest = (" ".join(part.split()) for part in parts)
-        starts = [self._members(space, first) for space in (scope, *owners(scope))]
-        for found in (*starts, self._anywhere.get(first, []) if anywhere else []):
-            for name in rest:
-                found = [member for holder in found for member in self._members(holder, name)]
-            found = list(dict.fromkeys(filter(fits, found)))
-            if len(found) > 1:
-                choices = ", ".join(map(qualified_name, found[:4]))
-                raise ExpressionError(f"'{parts[-1]}' fits {choices}", "qualify the name, or rename one")
-            if found:
-                return found[0]
-        return None
-
-    def known(self, fits: Callable[[Element], bool]) -> Iterator[str]:
-        return (name for name, found in self._anywhere.items() if any(map(fits, found)))
-
-    def _members(self, space: Element, name: str) -> list[Element]:
-        return next(
-            (self._owned[holder, name] for holder in lineage(space) if (holder, name) in self._owned), []
-        )
-
-
 class Declarations(NamedTuple):
     variables: list[Variable]
     constants: dict[str, Expression]
@@ -105,9 +69,11 @@ class Variables:
 
     def __init__(self, study: Study, own_names: OwnNames | None = None) -> None:
         self._study, self._own_names = study, own_names
-        self._names = study.shared(Names)
+        self._names = study.occurrences
         self._typed: dict[Attribute, Typed] = {}
-        self._assigned: set[str] = set()
+        self._assigned: dict[str, list[Element]] = defaultdict(list)
+        """By key, where each variable is assigned."""
+        self._bound: dict[Attribute, Expression | None] = {}
         self.attributes: dict[str, Attribute] = {}
         """Those named so far, by key."""
 
@@ -129,26 +95,30 @@ class Variables:
         def read() -> list[tuple[str, Expression]]:
             found = []
             for target, value in parse_effect(text):
-                key, kind = self.assigned(self._attribute(target, scope))
+                key, kind = self.assigned(self._attribute(target, scope), scope)
                 found.append((key, check(value, lambda path: self.meaning(path, scope), kind).expression))
             return found
 
         return self._reporting(text, scope, at, what, read)
 
-    def assigned(self, attribute: Attribute) -> tuple[str, Type]:
+    def assigned(self, attribute: Attribute, by: Element) -> tuple[str, Type]:
         """Makes the attribute a variable, and gives its key and type. Raises ``ExpressionError``."""
         name, kind = self.named(attribute)
-        assert isinstance(name, Name)
-        if kind == REAL or effective(attribute, Parameter):
+        if attribute in self._bound or not isinstance(name, Name):
+            cause = f"'{label(attribute)}' is given as '{attribute.value}', and cannot be assigned"
+            raise ExpressionError(cause, "give it a plain value, and assign that expression in a first step")
+        if kind == REAL or own(attribute, Parameter):
             cause = (
                 f"'{label(attribute)}' is a {'Real' if kind == REAL else 'parameter'}, and cannot be assigned"
             )
             raise ExpressionError(cause, "use a Boolean, Integer or enumeration attribute")
-        self._assigned.add(name.key)
+        self._assigned[name.key].append(by)
         return name.key, kind
 
     def named(self, attribute: Attribute) -> Typed:
-        """The attribute as a ``Name``, with its type. Raises ``ExpressionError``."""
+        """The attribute as a ``Name``, or the expression that it is bound to. Raises ``ExpressionError``."""
+        if attribute not in self._typed and (bound := self._argument(attribute)):
+            self._typed[attribute] = bound
         if attribute not in self._typed:
             kind, key, count = self._type(attribute), label(attribute), 1
             while key in self.attributes:
@@ -160,7 +130,8 @@ class Variables:
 
     def key(self, attribute: Attribute) -> str | None:
         """Its key, if anything has named it."""
-        name = self._typed[attribute].expression if attribute in self._typed else None
+        is_named = attribute in self._typed and attribute not in self._bound
+        name = self._typed[attribute].expression if is_named else None
         return name.key if isinstance(name, Name) else None
 
     def meaning(self, path: Path, scope: Element) -> Typed:
@@ -187,14 +158,63 @@ class Variables:
                     qualified_name(attribute),
                 )
                 whole = False
+        for attribute, value in self._bound.items():
+            whole &= self._study.is_whole(attribute) and self._is_steady(attribute, value or Constant(0))
         return found if whole else None
+
+    def _argument(self, attribute: Attribute) -> Typed | None:
+        """A value that names other attributes, as a call's argument does, stands for that expression."""
+        if attribute in self._bound:
+            raise ExpressionError(f"the value of '{label(attribute)}' rests on itself", "give it a plain one")
+
+        def resolve(path: Path) -> Typed:
+            found = self._names.find(path.parts, attribute, lambda e: e is not attribute and is_variable(e))
+            if isinstance(found, Attribute):
+                named.append(found)
+                return self.named(found)
+            return (len(path.parts) > 1 and self._member(path, attribute)) or _no_names(path)
+
+        named: list[Attribute] = []
+        if not attribute.value or " ".join(attribute.value.split()) in self._type(attribute).literals:
+            return None
+        try:
+            written = parse(attribute.value)
+        except ExpressionError:
+            return None
+        NESTING.check(sum(value is None for value in self._bound.values()), attribute.location, "this value")
+        self._bound[attribute] = None
+        try:
+            typed = check(written, resolve, self._type(attribute))
+        except ExpressionError:
+            if named:
+                raise
+        finally:
+            del self._bound[attribute]
+        if not named:
+            return None
+        self._bound[attribute] = typed.expression
+        return typed
+
+    def _is_steady(self, attribute: Attribute, value: Expression) -> bool:
+        """Whether it makes no difference if the value is taken once, at the start, or each time it is read."""
+        home = attribute.owner if isinstance(attribute.owner, Action | Activity) else None
+        for key in keys(value):
+            if any(home is None or home in (step, *owners(step)) for step in self._assigned.get(key, ())):
+                cause = (
+                    f"'{label(attribute)}' is given as '{attribute.value}', and {key} changes while it holds"
+                )
+                remedy = "give it a plain value, and assign that expression where it is to be taken"
+                at, name = attribute.place("value"), qualified_name(attribute)
+                self._study.diagnostics.error(Rule.AMBIGUOUS, at, cause, remedy, name)
+                return False
+        return True
 
     def _declare(self, key: str, attribute: Attribute, initial: int | None, found: Declarations) -> None:
         kind, name = self._typed[attribute].type, label(attribute)
         value = Constant(initial) if initial is not None else self._value(attribute, kind, found.inputs)
         number = value.index if isinstance(value, Member) else value.value
         low, high = 0, max(len(kind.literals) - 1, int(kind == BOOLEAN))
-        bounds = effective(attribute, IntegerRange) if kind == INTEGER else None
+        bounds = own(attribute, IntegerRange) if kind == INTEGER else None
         if bounds is not None and bounds.maximum is not None:
             low, high = bounds.minimum or 0, bounds.maximum
             if not -LARGEST_INTEGER <= low <= number <= high <= LARGEST_INTEGER:
@@ -211,31 +231,30 @@ class Variables:
             found.constants[key] = value
 
     def _value(self, attribute: Attribute, kind: Type, inputs: list[Input]) -> Constant | Member:
-        holder = next((h for h in lineage(attribute) if isinstance(h, Attribute) and h.value), None)
-        if holder is None:
+        if not attribute.value:
             raise _Undeclarable(
                 Rule.MISSING_INPUT, f"'{label(attribute)}' has no initial value", "give it one"
             )
         try:
-            value = check(parse(holder.value), _no_names, kind).expression
+            value = check(parse(attribute.value), _no_names, kind).expression
         except ExpressionError:
             value = None
         # XMI gives a literal's name as it is, with any spaces and without quotes.
-        if (literal := " ".join(holder.value.split())) in kind.literals:
+        if (literal := " ".join(attribute.value.split())) in kind.literals:
             value = Member(kind, kind.literals.index(literal))
         if not isinstance(value, Constant | Member):
-            cause = f"'{label(attribute)}' is '{holder.value}', which is no plain {kind.name} value"
+            cause = f"'{label(attribute)}' is '{attribute.value}', which is no plain {kind.name} value"
             choices = ", ".join(kind.literals) or ("true or false" if kind == BOOLEAN else "a number")
             raise _Undeclarable(Rule.INVALID_VALUE, cause, f"give {choices}")
         shown = kind.literals[value.index] if isinstance(value, Member) else value.value
-        origin = holder.origin("value")
+        origin = attribute.origin("value")
         inputs.append(Input(label(attribute), shown, origin.via, origin.location, attribute))
         return value
 
     def _attribute(self, path: Path, scope: Element) -> Attribute:
         found = self._names.find(path.parts, scope, is_variable)
         if not isinstance(found, Attribute):
-            near = closest(path.parts[-1], self._names.known(is_variable))
+            near = closest(path.parts[-1], self._names.names(is_variable))
             remedy = f"did you mean '{near}'?" if near else "declare an attribute of that name"
             raise UnknownName(f"nothing is named '{path}'", remedy)
         return found
@@ -248,8 +267,7 @@ class Variables:
         return Typed(Member(kind, kind.literals.index(label(literal))), kind)
 
     def _type(self, attribute: Attribute) -> Type:
-        line = list(lineage(attribute))
-        written = next((h.type_name for h in line if isinstance(h, Attribute) and h.type_name), "")
+        line, written = self._names.kinds(attribute), attribute.type_name
         enumeration: Element | None = next(
             (holder for holder in line if isinstance(holder, Enumeration)), None
         )
@@ -287,7 +305,7 @@ def enumeration_type(enumeration: Element) -> Type:
 
 
 def is_variable(element: Element) -> bool:
-    return isinstance(element, Attribute) and effective(element, Outcome) is None
+    return isinstance(element, Attribute) and own(element, Outcome) is None
 
 
 def _no_names(path: Path) -> Typed:

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from mbse_hra.analyses.limits import judge
 from mbse_hra.analyses.options import Options
 from mbse_hra.analyses.run import run_all
-from mbse_hra.analyses.settings import Setting
 from mbse_hra.analyses.study import Study
 from mbse_hra.api.keeping_going import refuse_affected, withhold_passes
 from mbse_hra.api.loading import Paths, Project, as_project
@@ -19,6 +18,7 @@ from mbse_hra.model.classes import Action
 from mbse_hra.model.results import Result
 from mbse_hra.model.tag_values import Scalar, show
 from mbse_hra.model.verdicts import Verdict
+from mbse_hra.occurrences.settings import Setting
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -72,7 +72,7 @@ def analyze(
 
 
 def _say_what_next(project: Project, study: Study, diagnostics: Diagnostics) -> None:
-    actions = sum(isinstance(element, Action) for element in study.elements)
+    actions = sum(isinstance(element, Action) and not element.is_derived for element in study.elements)
     if project.worksheet is not None:
         at, cause = project.worksheet, "no row of the worksheet has a method, and the model has no assessment"
         remedy = "fill in the method column and that method's inputs"

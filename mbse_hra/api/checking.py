@@ -11,7 +11,6 @@ from pathlib import Path
 from mbse_hra.analyses.limits import judge
 from mbse_hra.analyses.options import Options
 from mbse_hra.analyses.run import run_study
-from mbse_hra.analyses.settings import Setting, apply_settings, unknown_variant, variants
 from mbse_hra.analyses.study import Study
 from mbse_hra.api.analyzing import analyze
 from mbse_hra.api.keeping_going import refuse_affected, refuse_in_doubt, withhold_passes
@@ -25,6 +24,7 @@ from mbse_hra.foundation.files import read_bytes
 from mbse_hra.foundation.progress import Progress, silent
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.model.tag_values import Scalar, show
+from mbse_hra.occurrences.settings import Setting, unknown_variant, variants
 
 # What an interrupted save or a checkout without LFS leaves. Other commands warn of it and go on.
 _LOST_CONTENT = ("the file is empty", "this is a Git LFS pointer")
@@ -125,7 +125,7 @@ def _study(
         raise unknown_variant(variant, known)
     for name, changes in known.items():
         if name != variant:
-            apply_settings(project.model, [*given, *changes], diagnostics)
+            run_study(project.model, [*given, *changes], Options(), diagnostics, only=())
     study = run_study(
         project.model, [*given, *known.get(variant, ())], options, diagnostics, progress, variant
     )

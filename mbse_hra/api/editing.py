@@ -8,8 +8,7 @@ from itertools import islice
 from pathlib import Path
 
 from mbse_hra.analyses.options import Options
-from mbse_hra.analyses.settings import apply_settings
-from mbse_hra.analyses.study import Study
+from mbse_hra.analyses.run import run_study
 from mbse_hra.api.analyzing import Analysis, analyze
 from mbse_hra.api.drafts import CONVERT, Destination, Draft
 from mbse_hra.api.formats import find_models
@@ -19,11 +18,10 @@ from mbse_hra.binding.profile import HRA_PROFILE
 from mbse_hra.editing import losses, read_back, requests
 from mbse_hra.editing.diffs import file_diff
 from mbse_hra.exchange.stored_results import stored_in, stored_verdicts, to_store
-from mbse_hra.foundation.diagnostics import Diagnostic, Diagnostics, InputError, Location, refusal
+from mbse_hra.foundation.diagnostics import Diagnostic, Diagnostics, Location, refusal
 from mbse_hra.foundation.rule_ids import Rule
-from mbse_hra.model.annotations import lineage
 from mbse_hra.model.classes import Model
-from mbse_hra.model.navigation import qualified_name, walk
+from mbse_hra.model.navigation import qualified_name
 from mbse_hra.sysml.graph import Graph
 
 
@@ -172,17 +170,12 @@ def _check_tasks(
     model: Model, changed: set[str], catalogues: Iterable[PathLike], diagnostics: Diagnostics
 ) -> None:
     """Reports what keeps the changed tasks from being computed. The rest of the model may be unfinished."""
-    from mbse_hra.analyses.tasks.analysis import analyze as analyze_tasks
-
     if not changed:
         return
     found = Diagnostics()
     options = Options(catalogues=tuple(map(Path, catalogues)))
-    try:
-        analyze_tasks(Study(apply_settings(model, (), found), options, found))
-    except InputError as error:
-        diagnostics.extend(error.diagnostics)
-    heirs = (e for e in walk(model) if any(holder.id in changed for holder in lineage(e)))
+    study = run_study(model, (), options, found, only=["tasks"])
+    heirs = (e for e in study.elements if any(holder.id in changed for holder in study.occurrences.kinds(e)))
     # A cell in error was left out, and would now be reported as missing.
     reported = set(map(qualified_name, heirs)).difference(error.element for error in diagnostics.errors)
     diagnostics.extend(d for d in found if d.element in reported or (d.severity == "error" and not d.element))

@@ -11,7 +11,8 @@ from mbse_hra.api.loading import Project
 from mbse_hra.foundation.diagnostics import Diagnostic, Diagnostics, InputError
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.model import classes as hra
-from mbse_hra.model.annotations import lineage, own
+from mbse_hra.model.annotations import own
+from mbse_hra.model.inheritance import lineage
 from mbse_hra.model.navigation import label, qualified_name, walk
 from mbse_hra.model.verdicts import Verdict
 from mbse_hra.sysml.graph import UNPARSED

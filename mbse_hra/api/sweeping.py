@@ -9,7 +9,6 @@ from dataclasses import dataclass, replace
 from mbse_hra.analyses.options import Options
 from mbse_hra.analyses.run import run_study
 from mbse_hra.analyses.selection import results_named
-from mbse_hra.analyses.settings import Setting, apply_settings, unknown_variant, variants
 from mbse_hra.analyses.sweep_values import sweep_values
 from mbse_hra.analyses.sweeps import Job, SweepPoint, plan, run_points
 from mbse_hra.api.keeping_going import refuse_affected
@@ -18,6 +17,7 @@ from mbse_hra.foundation.diagnostics import Diagnostic, Diagnostics, refusal
 from mbse_hra.foundation.progress import Progress, silent
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.model.tag_values import Scalar, show
+from mbse_hra.occurrences.settings import Setting, unknown_variant, variants
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -83,13 +83,13 @@ def sweep(
     # A wrong name, or a range that leaves its bounds, should not wait to be found by the last point.
     for end in (0, -1):
         ends = [Setting(name, choices[end]) for name, choices in values.items()]
-        apply_settings(project.model, [*base, *ends], diagnostics)
+        run_study(project.model, [*base, *ends], Options(), diagnostics, only=())
     wanted = None
     if names := [elements] if isinstance(elements, str) else list(elements):
         first = [*base, *(Setting(*item) for item in points[0].items())]
         study = run_study(project.model, first, options, diagnostics)
         diagnostics.raise_if_errors()
-        wanted = frozenset(r.id for name in names for r in results_named(name, study.results, study.elements))
+        wanted = frozenset(r.id for name in names for r in results_named(name, study))
     diagnostics.raise_if_errors()
     found = run_points(project.model, Job(base, options, wanted), points, executor, diagnostics, progress)
     return Sweep(project, tuple(values), one_at_a_time, tuple(found), tuple(diagnostics))

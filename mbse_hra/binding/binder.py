@@ -14,7 +14,9 @@ from mbse_hra.binding.relevance import annotated_with_needs, relevant
 from mbse_hra.binding.stereotypes import bind_annotations
 from mbse_hra.foundation.diagnostics import Diagnostics
 from mbse_hra.model import classes as hra
-from mbse_hra.model.annotations import effective
+from mbse_hra.model.annotations import own
+from mbse_hra.model.inheritance import effective
+from mbse_hra.model.navigation import path_name
 from mbse_hra.model.reflection import Feature
 from mbse_hra.model.schema import CLASSES
 from mbse_hra.sysml.graph import Element, Graph
@@ -42,13 +44,37 @@ def bind(graphs: Iterable[Graph], diagnostics: Diagnostics, *, annotated_only: b
     for element, twin in bound.items():
         if element.part_gaps and _is_counted(twin):
             twin.gaps += tuple(gap for gap in element.part_gaps if gap not in twin.gaps)
+        if isinstance(twin, hra.Part) and isinstance(twin.definition, hra.Activity) and not _is_counted(twin):
+            # Outside a tree, such a property only stands for the runs that calls make.
+            twin.definition = None
+        if element.has_probability and isinstance(twin, hra.Flow) and not own(twin, hra.Chance):
+            twin.gaps += ("its SysML Probability is not read, and it has no Chance to say the same",)
+        if element.paths or element.annotations:
+            _add_routes(element, twin, bound)
     roots = tuple(twin for twin in bound.values() if twin.owner is None)
     named = (top.name for root in roots for top in ((root,) if root.name else root.children) if top.name)
     return hra.Model(name=next(named, "model"), elements=roots)
 
 
+def _add_routes(element: Element, twin: hra.Element, bound: dict[Element, hra.Element]) -> None:
+    paths = dict(element.paths)
+    for annotation in element.annotations:
+        for name, tag in annotation.tags.items():
+            if tag.paths and any(len(path) > 1 for path in tag.paths) and _refers(annotation.name, name):
+                paths[f"{annotation.name}.{name}"] = tag.paths
+    if paths:
+        kept = (route for route in twin.routes if route.partition(" = ")[0] not in paths)
+        new = (f"{key} = {path_name([bound[e] for e in p])}" for key, found in paths.items() for p in found)
+        twin.routes = (*kept, *new)
+
+
+def _refers(stereotype: str, tag: str) -> bool:
+    features = CLASSES[stereotype].features if stereotype in CLASSES else ()
+    return any(feature.name == tag and feature.type == "reference" for feature in features)
+
+
 def _is_counted(part: hra.Element) -> bool:
-    """Whether a tree takes the part for exactly one event, or would leave it out."""
+    """Whether a tree takes the part for an event, or would leave it out."""
     return any(effective(element, hra.TreeStatement) for element in (part, part.owner) if element)
 
 

@@ -13,8 +13,18 @@ from mbse_hra.model import classes as hra
 from mbse_hra.sysml.graph import Element, Graph, Kind, Tag
 
 ORIGINAL = "Original"
-_LINKS = ("generals", "performers", "sources", "targets")
-_TEXTS = ("guard", "triggers", "effect", "exit_effect", "type_name", "value")
+_LINKS = ("generals", "subsetted", "performers", "sources", "targets")
+_TEXTS = (
+    "guard",
+    "triggers",
+    "effect",
+    "exit_effect",
+    "type_name",
+    "value",
+    "multiplicity",
+    "is_reference",
+    "routes",
+)
 
 
 def restored(elements: list[Element], diagnostics: Diagnostics) -> list[Element]:
@@ -54,14 +64,19 @@ def _copies(elements: list[Element]) -> list[Element]:
     twins = {element: replace(element) for element in elements}
 
     def twin(value: Any) -> Any:
+        if type(value) in (list, tuple):
+            return list(map(twin, value))
         return twins[value] if isinstance(value, Element) else value
 
     for copy in twins.values():
         copy.owner, copy.definition = twin(copy.owner), twin(copy.definition)
         for name in ("children", *_LINKS):
             setattr(copy, name, [twins[other] for other in getattr(copy, name)])
+        copy.paths = {key: twin(paths) for key, paths in copy.paths.items()}
         copy.annotations = [
-            replace(a, tags={n: Tag(tuple(map(twin, t.values)), t.location) for n, t in a.tags.items()})
+            replace(
+                a, tags={n: Tag(tuple(twin(t.values)), t.location, twin(t.paths)) for n, t in a.tags.items()}
+            )
             for a in copy.annotations
         ]
     return list(twins.values())

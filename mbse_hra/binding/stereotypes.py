@@ -9,7 +9,7 @@ from typing import Any
 from mbse_hra.foundation.diagnostics import Diagnostics, InputError, Location, closest, refusal, suggest
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.model import classes as hra
-from mbse_hra.model.navigation import label, qualified_name
+from mbse_hra.model.navigation import label, path_name, qualified_name
 from mbse_hra.model.reflection import ClassInfo, Feature, Origin
 from mbse_hra.model.schema import CLASSES
 from mbse_hra.model.tag_values import parse_scalar
@@ -62,7 +62,8 @@ def _bind_tags(
         try:
             parameter = _parameter(feature, tag.values)
             if parameter is not None and isinstance(annotation, hra.Statement):
-                annotation.parameters += (f"{name} = {qualified_name(bound[parameter])}",)
+                path = tag.paths[0] if tag.paths else [parameter]
+                annotation.parameters += (f"{name} = {path_name([bound[step] for step in path])}",)
                 origins.setdefault("parameters", Origin(at))
                 continue
             value = _value(feature, tag.values, at, bound)

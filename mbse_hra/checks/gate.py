@@ -35,7 +35,7 @@ def findings_in(
     found = list(_from_rules(evidence))
     covered = {finding.id for finding, _ in found}
     found += [pair for pair in _from_diagnostics(study) if pair[0].id not in covered]
-    waivers = Waivers(study.elements)
+    waivers = Waivers(study.occurrences)
     findings = [_waived(f, about, waivers) for f, about in found if f.diagnostic.rule not in not_run]
     findings += [Finding(fault, element.id) for element, fault in waivers.faults(not_run)]
     findings += _baseline_faults(study, baseline)

@@ -7,8 +7,9 @@ from collections.abc import Callable, Sequence
 
 from mbse_hra.checks.changes import InputChange
 from mbse_hra.checks.matching import Matching
-from mbse_hra.model.annotations import assessments, effective, info
+from mbse_hra.model.annotations import info
 from mbse_hra.model.classes import Element, Link, Relationship, TreeStatement
+from mbse_hra.model.inheritance import assessments, effective
 from mbse_hra.model.navigation import label, qualified_name
 
 _Below = dict[Element, list[tuple[str, Element]]]

@@ -8,10 +8,11 @@ from collections.abc import Collection, Iterable, Iterator
 
 from mbse_hra.foundation.diagnostics import Diagnostic, Severity, suggest
 from mbse_hra.foundation.rule_ids import Rule
-from mbse_hra.model.annotations import lineage
+from mbse_hra.model.annotations import own
 from mbse_hra.model.classes import Element, Waiver
-from mbse_hra.model.navigation import label, owners, qualified_name
+from mbse_hra.model.navigation import label, owners, qualified_name, walk
 from mbse_hra.model.tag_values import fold
+from mbse_hra.occurrences.expansion import Occurrences
 
 _RULES = {fold(rule): rule for rule in Rule}
 
@@ -22,11 +23,12 @@ def rule_named(name: str) -> Rule | None:
 
 
 class Waivers:
-    def __init__(self, elements: Iterable[Element]) -> None:
+    def __init__(self, occurrences: Occurrences) -> None:
+        self._kinds = occurrences.kinds
         self._stated: dict[tuple[Element, Rule], Waiver] = {}
         self._used: set[tuple[Element, Rule]] = set()
         self._faults: dict[Element, list[Diagnostic]] = defaultdict(list)
-        for element in elements:
+        for element in map(occurrences.occurrence, (e for e in walk(occurrences.model) if own(e, Waiver))):
             for annotation in element.annotations:
                 if isinstance(annotation, Waiver):
                     self._read(element, annotation)
@@ -35,7 +37,7 @@ class Waivers:
         """The nearest waiver of the rule on one of the elements, an owner, or a definition of either."""
         if not self._stated:
             return None
-        holders = (h for element in about for near in (element, *owners(element)) for h in lineage(near))
+        holders = (h for element in about for near in (element, *owners(element)) for h in self._kinds(near))
         found = [(holder, rule) for holder in holders if (holder, rule) in self._stated]
         self._used.update(found)
         return self._stated[found[0]] if found else None

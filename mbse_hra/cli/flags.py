@@ -11,10 +11,10 @@ from typing import Any
 import click
 
 from mbse_hra.analyses.options import Options
-from mbse_hra.analyses.settings import parse_setting
 from mbse_hra.api.analyzing import Analysis, analyze
 from mbse_hra.api.loading import Project, load
 from mbse_hra.cli.output import progress_display
+from mbse_hra.occurrences.settings import parse_setting
 
 PATH = click.Path(path_type=Path, readable=False)
 

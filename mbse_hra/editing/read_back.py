@@ -15,7 +15,7 @@ from mbse_hra.sysml.graph import Element, Graph, Kind
 _STRUCTURE = [
     field.name
     for field in fields(Element)
-    if field.name not in ("location", "children", "annotations", "handle")
+    if field.name not in ("location", "children", "annotations", "handle", "paths")
 ]
 
 Ratings = dict[tuple[str, str], dict[str, object]]

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from mbse_hra.foundation.atomic import write_files
 from mbse_hra.foundation.diagnostics import Diagnostics, Location, refusal
-from mbse_hra.foundation.files import read_bytes
+from mbse_hra.foundation.files import absolute_path, read_bytes
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.sysml.edits import Files
 
@@ -36,20 +36,22 @@ def copy_layout(model: Files, given: Iterable[Path], folder: Path, diagnostics: 
 
     Raises ``InputError`` if one would land on a file of the model itself.
     """
-    folders = [_absolute(path) for path in given if path.is_dir()]
+    folders = [absolute_path(path) for path in given if path.is_dir()]
     try:
-        root = os.path.commonpath([*folders, *(_absolute(path).parent for path in model)])
+        root = os.path.commonpath([*folders, *(absolute_path(path).parent for path in model)])
     except ValueError:
         cause = "the model's files are on several drives, so one folder cannot hold them as they are"
         raise refusal(Rule.USAGE, Location(str(folder)), cause, "use --in-place on a copy") from None
-    copies = {folder / _absolute(path).relative_to(root): data for path, data in model.items()}
+    copies = {folder / absolute_path(path).relative_to(root): data for path, data in model.items()}
     originals = {_identity(path) for path in model}
     for path in copies:
         if _identity(path) in originals:
             cause = "this is a file of the model itself, which -o never replaces"
             raise refusal(Rule.USAGE, Location(str(path)), cause, "choose another folder, or use --in-place")
     for around in folders:
-        inside = _absolute(folder).is_relative_to(around) and _absolute(folder).relative_to(around).parts
+        inside = (
+            absolute_path(folder).is_relative_to(around) and absolute_path(folder).relative_to(around).parts
+        )
         if inside and not any(part.startswith(".") for part in inside):
             cause = "this folder is inside the model's, so the next run on that will read both copies"
             diagnostics.warning(Rule.USAGE, Location(str(folder)), cause, "move it out before then")
@@ -69,11 +71,6 @@ def save_copy(copies: Files, *, overwrite: bool) -> None:
                 problems.error(Rule.WRITE_FAILED, Location(str(path)), cause, remedy)
     problems.raise_if_errors()
     write_files(needed)
-
-
-def _absolute(path: Path) -> Path:
-    """Links are not followed: a reference is relative to where a file appears to be."""
-    return Path(os.path.abspath(path))  # noqa: PTH100
 
 
 def _identity(path: Path) -> object:

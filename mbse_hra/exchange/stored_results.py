@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from itertools import takewhile
 from typing import NamedTuple
 
 from mbse_hra.model.annotations import own
 from mbse_hra.model.classes import Comment, Element, Model, StoredResult
-from mbse_hra.model.navigation import label, walk
+from mbse_hra.model.navigation import label, owners, walk
 from mbse_hra.model.results import Result, changed_results
 from mbse_hra.model.verdicts import Verdict
 
@@ -38,6 +39,7 @@ class Stored(NamedTuple):
             stored.method,
             not stored.verdict
             and stored.qualifier not in (stored.method, stored.measure)
+            and not (stored.qualifier or "").startswith("occurrence/")
             and stored.qualifier,
             stored.governing is False and "not governing",
             stored.design_variant and f"variant {stored.design_variant}",
@@ -48,7 +50,7 @@ class Stored(NamedTuple):
 
 def to_store(results: Sequence[Result], extra: Iterable[Stored] = ()) -> list[Stored]:
     """The model's own results, those that a variant changes, and then ``extra``."""
-    return [*(Stored(result.subject, _annotation(result)) for result in changed_results(results)), *extra]
+    return [*(_placed(result.subject, _annotation(result)) for result in changed_results(results)), *extra]
 
 
 def stored_verdicts(verdicts: Sequence[Verdict]) -> list[Stored]:
@@ -106,7 +108,16 @@ def _verdict(verdict: Verdict) -> Stored:
         limit=float(verdict.limit),
         verdict=verdict.status,
     )
-    return Stored(requirement or result.subject, annotation, result.name)
+    return _placed(requirement or result.subject, annotation, result.name)
+
+
+def _placed(subject: Element, annotation: StoredResult, title: str = "") -> Stored:
+    """An occurrence that is only inherited has its results on the nearest element that is declared."""
+    if not subject.is_derived:
+        return Stored(subject, annotation, title)
+    path = [subject, *takewhile(lambda owner: owner.is_derived, owners(subject))]
+    annotation.qualifier = "/".join(filter(None, ("occurrence", subject.id, annotation.qualifier)))
+    return Stored(path[-1].owner, annotation, title or "::".join(map(label, reversed(path))))
 
 
 def _short(value: float | None) -> str:

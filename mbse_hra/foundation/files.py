@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import os
 from pathlib import Path
 from typing import NamedTuple
 
@@ -26,6 +27,11 @@ class Text(NamedTuple):
     text: str
     encoding: str
     mark: bytes
+
+
+def absolute_path(path: Path) -> Path:
+    """Links are not followed: a reference is relative to where a file appears to be."""
+    return Path(os.path.abspath(path))  # noqa: PTH100
 
 
 def read_bytes(path: Path, cap: Cap = FILE_BYTES) -> bytes:

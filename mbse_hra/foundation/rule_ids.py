@@ -54,6 +54,8 @@ class Rule(StrEnum):
     UNRATED_PSF = "unrated-psf", "A SPAR-H assessment leaves some PSFs unrated; they count as unknown."
     UNUSUAL_FAILURE_TYPE = "unusual-failure-type", "A CREAM failure type does not fit the cognitive activity."
     UNCONFIRMED_VALUE = "unconfirmed-value", "A result rests on a table value that no source has confirmed."
+    DROPPED_INPUT = "dropped-input", "A rating, a chance or an inherited item does not enter a result."
+    SUCCESS_CREDIT = "success-credit", "THERP's credit for an earlier success more than halves a result."
     CAPPED_VALUE = "capped-value", "A probability came out above 1 and was capped."
     CYCLE = "cycle", "Gates, dependences, contexts, calls or variants refer to each other in a circle."
     INVALID_STRUCTURE = "invalid-structure", "A tree, procedure, task model or state machine is malformed."

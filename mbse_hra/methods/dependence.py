@@ -32,6 +32,12 @@ def given_success(hep: P, level: str) -> P:
     return (1 - COUPLING[level]) * hep
 
 
+def credit_warning(value: float, uncredited: float) -> tuple[str, str]:
+    """The cause and the remedy where ``given_success`` more than halves a result."""
+    cause = f"dependence on an earlier success lowers the result from {uncredited:.4g} to {value:.4g}"
+    return cause, "check that the later step really cannot fail on its own; a fault tree takes no such credit"
+
+
 def strongest(levels: Iterable[str]) -> str:
     return max(levels, key=COUPLING.__getitem__, default="zero")
 

@@ -75,6 +75,12 @@ class Estimate(NamedTuple):
         """The uncertainty of the HEP, for sampling."""
         return Distribution("point", (self.value,)) if self.spread is NO_SPREAD else self.spread
 
+    @property
+    def cases(self) -> tuple[float, float]:
+        """The best and the worst. The mean of a very skewed distribution lies outside its percentiles."""
+        ends = [self.value, *(bound for bound in (self.lower, self.upper) if bound is not None)]
+        return min(ends), max(ends)
+
     def then(self, step: Callable[[], Step]) -> Estimate:
         """With one more step at the end of the derivation."""
         earlier = self.derive

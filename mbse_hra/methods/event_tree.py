@@ -10,12 +10,13 @@ import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.methods.catalogue import Catalogue
-from mbse_hra.methods.dependence import given_failure, given_success
+from mbse_hra.methods.dependence import credit_warning, given_failure, given_success
 from mbse_hra.methods.distributions import between
-from mbse_hra.methods.estimate import Estimate, Ratings, figure, product_text
+from mbse_hra.methods.estimate import Estimate, Finding, Ratings, figure, product_text
 from mbse_hra.methods.registry import Improvement, completed
-from mbse_hra.model.results import Input, Step
+from mbse_hra.model.results import Bounds, Input, Step
 
 
 class Branch(NamedTuple):
@@ -69,13 +70,19 @@ class EventTree(NamedTuple):
             details={"fails_when": self.fails_when, "success": 1 - value, "steps": rows},
             derive=lambda: [self._step(heps, rows)],
         )
+        uncredited = 1 - math.prod(1 - hep for hep in heps)
+        if self.fails_when == "any_step" and levels and value < uncredited / 2:
+            found = found._replace(
+                warnings=(Finding(Rule.SUCCESS_CREDIT, "", *credit_warning(value, uncredited)),)
+            )
         if all(step.lower is None for step in steps):
             return found
-        lower = min(value, self.probability([s.value if s.lower is None else s.lower for s in steps]))
-        upper = max(value, self.probability([s.value if s.upper is None else s.upper for s in steps]))
+        lower = min(value, self.probability([step.cases[0] for step in steps]))
+        upper = max(value, self.probability([step.cases[1] for step in steps]))
         line = f"With every step at its lower bound, {figure(lower)}; at its upper bound, {figure(upper)}."
         spread = between(lower, value, upper)
-        return found._replace(lower=lower, upper=upper, bounds="uncertainty", spread=spread).then(
+        kind: Bounds = "confidence" if any(s.bounds == "confidence" for s in steps) else "uncertainty"
+        return found._replace(lower=lower, upper=upper, bounds=kind, spread=spread).then(
             lambda: Step("Bounds", [line])
         )
 

@@ -55,6 +55,7 @@ Workplace = Literal["in_one_view", "nearby", "remote"]
 SystemComplexity = Literal["simple", "complicated"]
 WorkEnvironment = Literal["benign", "adverse"]
 SystemFeedback = Literal["immediate", "delayed", "absent"]
+Repeats = Literal["rework", "new_work"]
 TaskOperator = Literal["ord", "and_seq", "and_par", "or_seq", "or_par", "optor_seq", "optor_par", "xor_seq"]
 ErrorRules = Literal["authors", "gated"]
 LimitBasis = Literal["value", "upper"]
@@ -80,6 +81,10 @@ class Element(Located):
     generals: tuple[Element, ...] = ()
     performers: tuple[Element, ...] = ()
     gaps: tuple[str, ...] = ()
+    multiplicity: str = ""
+    is_reference: bool | None = None
+    subsetted: tuple[Element, ...] = ()
+    routes: tuple[str, ...] = ()
     annotations: tuple[Annotation, ...] = ()
     children: tuple[Element, ...] = ()
     owner: Element | None = None
@@ -641,6 +646,13 @@ class Criterion(ProcedureStatement):
 
 
 @record
+class Repetition(ProcedureStatement):
+    """Says what the loop that a decision closes is for. Without it, a loop is rework only if a flaw is what sends work back."""
+
+    repeats: Repeats | None = None
+
+
+@record
 class Chance(Statement):
     """A given probability: that an automated action fails, that a decision answers yes, or that a branch or a transition is taken."""
 
@@ -739,6 +751,10 @@ class Original(Annotation):
     type_name: str | None = None
     value: str | None = None
     gaps: tuple[str, ...] = ()
+    multiplicity: str | None = None
+    is_reference: bool | None = None
+    subsetted: tuple[Element, ...] = ()
+    routes: tuple[str, ...] = ()
 
 
 @record

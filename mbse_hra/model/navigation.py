@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import TypeVar
 
 from mbse_hra.foundation.diagnostics import Location, closest, refusal
@@ -78,6 +78,11 @@ def qualified_name(element: Element) -> str:
         _segment(owner) for owner in owners(element) if owner.name or not isinstance(owner, Package | Region)
     ]
     return "::".join((*reversed(path), _segment(element)))
+
+
+def path_name(path: Sequence[Element]) -> str:
+    """The qualified name of what a path of usages leads to."""
+    return "::".join((qualified_name(path[0]), *map(label, path[1:])))
 
 
 class NameIndex:

@@ -89,6 +89,8 @@ class Located:
     location: Location | None = None
     origins: Mapping[str, Origin] = MappingProxyType({})
     """By tag. A tag that is absent here came from ``location``."""
+    is_derived: bool = False
+    """True for an occurrence that the model does not declare in this place: it is inherited, or a copy."""
 
     if not TYPE_CHECKING:
 

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from mbse_hra.foundation.diagnostics import Location
 from mbse_hra.model.annotations import tags
@@ -76,6 +76,57 @@ class Step(NamedTuple):
     rows: Sequence[Sequence[Scalar | None]] = ()
 
 
+class LazyDetails(Mapping[str, object]):
+    """A result's details, worked out when first read: a table or a sweep needs none of them.
+
+    ``later`` gives each of the rest on its own, or is one function that gives them all.
+    """
+
+    def __init__(
+        self,
+        given: Mapping[str, object],
+        later: Mapping[str, Callable[[], object]] | Callable[[], Mapping[str, object]],
+    ) -> None:
+        self._known, self._later = dict(given), later
+
+    @cached_property
+    def _keys(self) -> tuple[str, ...]:
+        if callable(self._later):
+            self._known |= self._later()
+            return tuple(self._known)
+        return (*self._known, *(key for key in self._later if key not in self._known))
+
+    def __getitem__(self, key: str) -> object:
+        if key in self._keys and key not in self._known and not callable(self._later):
+            self._known[key] = self._later[key]()
+        return self._known[key]
+
+    def __contains__(self, key: object) -> bool:
+        return key in self._keys
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._keys)
+
+    def __len__(self) -> int:
+        return len(self._keys)
+
+
+class Spread(NamedTuple):
+    """How a result varies with its inputs, as far as that was worked out."""
+
+    is_covered: bool = True
+    """False if some input has a spread that neither ``upper`` nor ``ceiling`` takes in."""
+    ceiling: float | None = None
+    """An upper figure for all the inputs' spreads, where ``upper`` is that of an interval alone."""
+    cases: tuple[float, float] | None = None
+    """Its value in the best and in the worst case."""
+    quantiles: Callable[[Any], Any] | None = None
+    """From cumulative probabilities to values, where it has a distribution."""
+
+
+_NO_SPREAD = Spread()
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Result:
     """One number. Its public fields are those of ``to_json``."""
@@ -88,6 +139,7 @@ class Result:
     lower: float | None = None
     upper: float | None = None
     bounds: Bounds | None = None
+    spread: Spread = _NO_SPREAD
     governing: bool = True
     """False for an assessment that only stands beside the one that counts."""
     qualifier: str = ""

@@ -54,6 +54,7 @@ ENUMS: dict[str, EnumInfo] = {
     'SystemComplexity': EnumInfo('SystemComplexity', 'Whether the cues say what to do, or the actor must diagnose the cause.', ('simple', 'complicated')),
     'WorkEnvironment': EnumInfo('WorkEnvironment', 'Whether noise, light, heat or the like hinder the response.', ('benign', 'adverse')),
     'SystemFeedback': EnumInfo('SystemFeedback', "How soon the cues show the effect of the actor's input.", ('immediate', 'delayed', 'absent')),
+    'Repeats': EnumInfo('Repeats', 'What a further round of a loop is. rework: it replaces the work of the last round. new_work: it adds to it, so errors that stand are kept.', ('rework', 'new_work')),
     'TaskOperator': EnumInfo('TaskOperator', "How many of an activity's parts are carried out, and when. ord: all, in the order of their successions. and: all. or: one or more. optor: any number, or none. xor: exactly one. seq: one at a time, in any order. par: they may overlap.", ('ord', 'and_seq', 'and_par', 'or_seq', 'or_par', 'optor_seq', 'optor_par', 'xor_seq')),
     'ErrorRules': EnumInfo('ErrorRules', "Which errors each failed cognitive function allows. authors: as Bolton, Zheng and Kang generate them. gated: a failed interpretation acts only where the task's structure allows the move.", ('authors', 'gated')),
     'LimitBasis': EnumInfo('LimitBasis', 'Which number of a result a limit is compared with.', ('value', 'upper')),
@@ -73,6 +74,10 @@ CLASSES['Element'] = ClassInfo('Element', '', True, 'An element of the system mo
     Feature('generals', 'reference', 'Element', True, 'What it specialises. It inherits their annotations.', 'Element', None, None),
     Feature('performers', 'reference', 'Element', True, 'Who carries it out.', 'Element', None, None),
     Feature('gaps', 'string', '', True, 'What could not be read of it. A result that needs the element is refused.', 'Element', None, None),
+    Feature('multiplicity', 'string', '', False, 'How many a part or an action stands for, such as 3, * or 0..1. Empty for one.', 'Element', None, None),
+    Feature('is_reference', 'boolean', '', False, 'True for a part or an action that names an existing occurrence, and is no new one.', 'Element', None, None),
+    Feature('subsetted', 'reference', 'Element', True, 'Those of its generals that it might be taken to redefine, but only subsets or refers to.', 'Element', None, None),
+    Feature('routes', 'string', '', True, "Which occurrences its ends and tags name, where that takes a path of usages: 'targets = Plant::pump1::stops'.", 'Element', None, None),
     Feature('annotations', 'containment', 'Annotation', True, 'Its own stereotype applications.', 'Element', None, None),
     Feature('children', 'containment', 'Element', True, 'The elements that it owns.', 'Element', None, None),
 ), (), '', '')
@@ -451,6 +456,10 @@ CLASSES['Criterion'] = ClassInfo('Criterion', 'ProcedureStatement', False, 'The 
     Feature('condition', 'string', '', False, 'An expression that is true when the right answer is yes.', 'Criterion', None, None),
     Feature('yes_branch', 'string', '', False, 'The guard or name of the branch for yes, or the name of its target. Needed only if the branches are not labelled yes and no, true and false, or else.', 'Criterion', None, None),
 ), ('action', 'decision'), '', '')
+CLASSES['Repetition'] = ClassInfo('Repetition', 'ProcedureStatement', False, 'Says what the loop that a decision closes is for. Without it, a loop is rework only if a flaw is what sends work back.', (
+    *CLASSES['ProcedureStatement'].features,
+    Feature('repeats', 'enum', 'Repeats', False, 'Whether a further round replaces the last one or adds to it.', 'Repetition', None, None),
+), ('action', 'decision', 'merge'), '', '')
 CLASSES['Chance'] = ClassInfo('Chance', 'Statement', False, 'A given probability: that an automated action fails, that a decision answers yes, or that a branch or a transition is taken.', (
     *CLASSES['Statement'].features,
     Feature('probability', 'real', '', False, 'The probability, where the condition holds.', 'Chance', 0.0, 1.0),
@@ -520,6 +529,10 @@ CLASSES['Original'] = ClassInfo('Original', 'Annotation', False, 'What an elemen
     Feature('type_name', 'string', '', False, 'The name of its type.', 'Original', None, None),
     Feature('value', 'string', '', False, 'Its value, as text.', 'Original', None, None),
     Feature('gaps', 'string', '', True, 'What could not be read of it. A result that needs the element is refused until this is removed.', 'Original', None, None),
+    Feature('multiplicity', 'string', '', False, 'Its multiplicity.', 'Original', None, None),
+    Feature('is_reference', 'boolean', '', False, 'Whether it was a reference.', 'Original', None, None),
+    Feature('subsetted', 'reference', 'Element', True, 'Those of its generals that it did not redefine.', 'Original', None, None),
+    Feature('routes', 'string', '', True, 'The paths of usages that its ends and tags named.', 'Original', None, None),
 ), ('any',), '', '')
 CLASSES['StoredResult'] = ClassInfo('StoredResult', 'Annotation', False, 'A result that mbse-hra wrote back into the model. It is replaced on the next run, and never read as an input.', (
     *CLASSES['Annotation'].features,

@@ -35,15 +35,16 @@ class Verdict:
 
     @property
     def compared(self) -> float | None:
-        value, upper = self.result.value, self.result.upper
+        value, upper, spread = self.result.value, self.result.upper, self.result.spread
         if self.basis == "value":
             return value
         # The mean of a very skewed distribution lies above its 95th percentile.
-        return None if upper is None else max(upper, value)
+        return None if upper is None else max(upper, value, spread.ceiling or 0.0)
 
     @property
     def status(self) -> Literal["pass", "fail", "inconclusive"]:
-        """Inconclusive where the value is known only to an interval around the limit, or has no bound."""
+        """Inconclusive where the value is known only to an interval around the limit, or no bound covers
+        the spread of every input."""
         result = self.result
         low = high = self.compared
         if self.basis == "value" and result.bounds in ("guaranteed", "confidence"):
@@ -51,7 +52,8 @@ class Verdict:
         elif high is None:
             low = result.value
         highest = self.limit * (1 + _ROUNDING)
-        if high is not None and high <= highest:
+        is_covered = self.basis == "value" or result.spread.is_covered
+        if high is not None and high <= highest and is_covered:
             return "pass"
         return "fail" if low is not None and low > highest else "inconclusive"
 

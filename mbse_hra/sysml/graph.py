@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 from pathlib import Path
@@ -69,6 +69,8 @@ Value: TypeAlias = "str | bool | int | float | Symbol | Opaque | Element"
 class Tag(NamedTuple):
     values: tuple[Value, ...]
     location: Location | None = None
+    paths: Sequence[Sequence[Element]] = ()
+    """For each element among the values, as in ``Element.paths``."""
 
 
 @dataclass(slots=True, eq=False)
@@ -107,6 +109,17 @@ class Element:
     """What an action calls, what types a usage, or what a partition represents."""
     generals: Sequence[Element] = ()
     """What this specialises, subsets or redefines; in v2 also what a ``perform`` refers to."""
+    subsetted: Sequence[Element] = ()
+    """Those of ``generals`` that it does not redefine, though they are members of another type."""
+    multiplicity: str = ""
+    """Of a part or an action, without brackets; empty for exactly one."""
+    is_reference: bool | None = None
+    """True for a part or an action that names an existing one: the last of its generals, or of its type."""
+    paths: Mapping[str, Sequence[Sequence[Element]]] = field(default_factory=dict)
+    """Where a name passes through a usage to what that inherits, the elements along each value of a field
+    such as ``targets``. The field itself has only the last."""
+    routes: Sequence[str] = ()
+    """``paths`` as the text that a converted model keeps."""
     performers: Sequence[Element] = ()
     """Who does this, by partition (what it represents, else itself), allocation, ``perform`` or ownership."""
     sources: Sequence[Element] = ()
@@ -126,7 +139,9 @@ class Element:
     gaps: Sequence[str] = ()
     """What could not be read and might change a result, each as a clause: 'it calls X in missing Y'."""
     part_gaps: Sequence[str] = ()
-    """The same for a part's multiplicity and type, which matter only where parts are counted."""
+    """The same for a part's type, which matters only where parts are counted."""
+    has_probability: bool = False
+    """Whether a flow has SysML v1's Probability stereotype, whose value is not read."""
     handle: object = None
     """Private to the reader that made it, and its editor."""
 
@@ -182,3 +197,11 @@ class Graph:
             element = stack.pop()
             yield element
             stack.extend(reversed(element.children))
+
+
+def plain_multiplicity(written: str) -> str:
+    """The one spelling of a multiplicity: ``3`` for ``[3..3]``, ``*`` for ``[0..*]``, and none for ``[1]``."""
+    lower, _, upper = "".join(written.split()).strip("[]").rpartition("..")
+    if lower in ("", upper) or (lower, upper) == ("0", "*"):
+        return "" if upper == "1" else upper
+    return f"{lower}..{upper}"

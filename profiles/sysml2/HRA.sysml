@@ -801,6 +801,17 @@ library package HRA {
         }
     }
 
+    metadata def Repetition :> ProcedureStatement {
+        doc /* Says what the loop that a decision closes is for. Without it, a loop is rework only if a
+             * flaw is what sends work back. */
+        :> annotatedElement : SysML::ActionUsage;
+        :> annotatedElement : SysML::DecisionNode;
+        :> annotatedElement : SysML::MergeNode;
+        attribute repeats : Repeats[0..1] {
+            doc /* Whether a further round replaces the last one or adds to it. */
+        }
+    }
+
     metadata def Chance :> Statement {
         doc /* A given probability: that an automated action fails, that a decision answers yes, or that a
              * branch or a transition is taken. */
@@ -991,6 +1002,18 @@ library package HRA {
         attribute gaps : String[0..*] ordered nonunique {
             doc /* What could not be read of it. A result that needs the element is refused until this is
                  * removed. */
+        }
+        attribute multiplicity : String[0..1] {
+            doc /* Its multiplicity. */
+        }
+        attribute is_reference : Boolean[0..1] {
+            doc /* Whether it was a reference. */
+        }
+        ref subsetted[0..*] ordered nonunique {
+            doc /* Those of its generals that it did not redefine. */
+        }
+        attribute routes : String[0..*] ordered nonunique {
+            doc /* The paths of usages that its ends and tags named. */
         }
     }
 
@@ -1401,6 +1424,13 @@ library package HRA {
         immediate;
         delayed;
         absent;
+    }
+
+    enum def Repeats {
+        doc /* What a further round of a loop is. rework: it replaces the work of the last round. new_work:
+             * it adds to it, so errors that stand are kept. */
+        rework;
+        new_work;
     }
 
     enum def TaskOperator {

@@ -80,6 +80,8 @@ class RandomProcedure:
     def _annotations(self, node):
         given = node.kind in ("chance", "machine")
         text = f"@Chance {{ probability = {node.p}; }}" if given else f"@Direct {{ hep = {node.p}; }}"
+        if node.kind in ("check", "chance"):
+            text += " @Repetition { repeats = Repeats::rework; }"
         if node.kind == "check":
             condition = " and ".join(f"{asked.name}.correct" if asked else "not flaw" for asked in node.asks)
             text += f' @Criterion {{ condition = "{condition}"; }}'

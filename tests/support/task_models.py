@@ -11,6 +11,8 @@ import pytest
 
 from mbse_hra.analyses.options import Options
 from mbse_hra.analyses.study import Study
+from mbse_hra.foundation.diagnostics import Diagnostics
+from mbse_hra.occurrences.expansion import Occurrences
 from mbse_hra.api.analyzing import analyze
 from mbse_hra.api.loading import load
 from mbse_hra.foundation.diagnostics import InputError
@@ -165,7 +167,7 @@ def values(folder, model):
 
 
 def study_of(folder, model):
-    return Study(load(saved(folder, model)).model)
+    return Study(Occurrences(load(saved(folder, model)).model, Diagnostics()))
 
 
 def errors(folder, model):

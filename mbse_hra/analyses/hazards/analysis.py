@@ -9,7 +9,7 @@ from mbse_hra.analyses.hazards.responses import Responses
 from mbse_hra.analyses.hazards.solution import FAILURE, SUCCESS, Solution
 from mbse_hra.analyses.hazards.structure import STAGES
 from mbse_hra.analyses.study import Study
-from mbse_hra.model.results import Input, Result
+from mbse_hra.model.results import Input, Result, Spread
 
 _MEASURES = {FAILURE: "failure_probability", SUCCESS: "success_probability"}
 
@@ -26,6 +26,9 @@ def analyze(study: Study) -> None:
 
 def _result(solution: Solution, figure: str, main: Result | None) -> Result:
     lower, upper = sorted(solution.cases[case][figure] for case in ("best", "worst"))
+    spread = Spread(cases=(lower, upper))
+    # Success is at its highest where every event is at its lowest.
+    value = {"best": lower, "worst": upper}.get(solution.case, solution.cases["nominal"][figure])
     if sampled := solution.sampled.get(figure):
         lower, upper = sampled["p05"], sampled["p95"]
     case = [] if solution.case == "nominal" else [Input("case", solution.case, "setting")]
@@ -34,7 +37,8 @@ def _result(solution: Solution, figure: str, main: Result | None) -> Result:
         kind="hazard_response",
         measure=_MEASURES.get(figure, f"{figure}_failure"),
         method="hfhm",
-        value=solution.cases[solution.case][figure],
+        value=value,
+        spread=spread,
         lower=lower,
         upper=upper,
         bounds="uncertainty" if sampled else "scenarios",

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from mbse_hra.analyses.hazards.mapping import Timing
 from mbse_hra.analyses.hazards.solution import CASES, FAILURE, Solution
 from mbse_hra.analyses.hazards.structure import STAGES, entries
-from mbse_hra.analyses.trees.derivation import uncertainty_step
+from mbse_hra.analyses.uncertainty import uncertainty_step
 from mbse_hra.model.results import Step
 from mbse_hra.model.tag_values import Scalar
 

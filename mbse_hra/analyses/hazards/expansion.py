@@ -17,7 +17,7 @@ from mbse_hra.model.results import Input
 _SAFEGUARDS = ("software_safeguard", "hardware_safeguard")
 _ACTOR_EVENTS = ("acuity", "attention", "misuse", "location", "gaze", "posture", "sensory", "second_actor")
 _SENSES = {"instruments": "direct_view", "alarm": "sound", "haptic_cue": "vibration"}
-_SECOND_TO_ACT, _LATE = "AA1", "AC3"
+_TOO_LATE = {"AA1": "AC3", "CA1": "CC1"}
 _CUE_GATES = {"perception": "PB2", "cognition": "CB3", "feedback": "FB3"}
 
 
@@ -78,9 +78,9 @@ class Design:
             if entry.code not in self.values:
                 below = [node(child) for child in inputs_of(entry.code)]
                 return Gate(key, entry.name, "and" if entry.gate == "and" else "or", below)
-            if entry.code == _SECOND_TO_ACT and entry.code not in self.facts.given and _LATE in self.values:
+            if (late := self._too_late(entry)) is not None:
                 # Not in the paper: a second actor has no more time than the first.
-                below = [leaf(entry), leaf(entries()[_LATE])]
+                below = [leaf(entry), leaf(entries()[late])]
                 return Gate(f"{key}/in-time", f"{entry.name} or too late", "or", below)
             return leaf(entry)
 
@@ -98,6 +98,12 @@ class Design:
             passed.append(Gate(f"{top.id}/not", f"{stage} succeeds", "not", [top]))
         failure = Gate(f"{element.id}/fails", f"{label(element)} fails", "or", list(stages.values()))
         return Trees(stages, reached, sequences, gate("resolved", "resolved", passed), failure, values)
+
+    def _too_late(self, second_actor: Entry) -> str | None:
+        """The event that says that there is not time enough for what a second actor would do."""
+        late = _TOO_LATE.get(second_actor.code)
+        is_timed = late != "CC1" or self.facts.fact("complexity").value == "complicated"
+        return late if late in self.values and is_timed else None
 
     def _event(self, entry: Entry, case: str) -> Event:
         value, key = self.values[entry.code], f"{self.facts.element.id}/{entry.code}"

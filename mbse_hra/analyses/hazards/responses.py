@@ -12,7 +12,7 @@ from mbse_hra.analyses.trees.logic import Gate
 from mbse_hra.foundation.diagnostics import InputError, refusal
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.methods.catalogue import MODEL_LABELLED
-from mbse_hra.model.annotations import effective, info
+from mbse_hra.model.annotations import info, own
 from mbse_hra.model.classes import Assessment, Element, HazardResponse, TreeStatement
 from mbse_hra.model.navigation import label, qualified_name
 
@@ -29,8 +29,13 @@ class Responses:
         self._tables = study.shared(Tables)
         catalogue = self._tables.catalogue
         psfs = read_psfs(catalogue, study.diagnostics)
-        named = {end for link in study.relationships if link.kind == "dependency" for end in link.targets}
-        for element, stated in study.annotated(HazardResponse):
+        named = {
+            study.occurrences.canonical(end)
+            for link in study.relationships
+            if link.kind == "dependency"
+            for end in link.targets
+        }
+        for element, stated in sorted(study.annotated(HazardResponse), key=lambda pair: pair[0].is_derived):
             if (element not in named and self._is_template(element, stated)) or not study.is_whole(element):
                 continue
             try:
@@ -53,12 +58,15 @@ class Responses:
 
     def _is_template(self, element: Element, stated: HazardResponse) -> bool:
         """Whether it only holds facts for others: it types them, or leaves the time to its heirs."""
-        users = self._study.usages.get(element, ())
+        occurrences = self._study.occurrences
         untimed = stated.time_available is None and stated.action_failure is None and not stated.overrides
-        return any(untimed or user.definition is element for user in users)
+        heirs = () if element.is_derived else occurrences.heirs(element)
+        return any(
+            untimed or (occurrences.is_type(element) and type(heir) is not type(element)) for heir in heirs
+        )
 
     def _check_role(self, element: Element, stated: HazardResponse) -> None:
-        other = effective(element, Assessment) or effective(element, TreeStatement)
+        other = own(element, Assessment) or own(element, TreeStatement)
         if other or self._study.main_result(element):
             role = info(other).name if other else "a procedure or task model"
             cause = f"'{label(element)}' is a HazardResponse and also {role}"
@@ -87,6 +95,11 @@ class Responses:
             cause = f"'{name}' gives a probability that has no effect: {', '.join(idle)}"
             remedy = "it is under a given stage or gate, or in something that the design lacks"
             self._warn(design, Rule.FOREIGN_INPUT, cause, remedy)
+        if facts.stated.time_available is not None and design.timing is None:
+            cause = f"the time_available of '{name}' has no effect, since what rests on it is given"
+            self._warn(
+                design, Rule.DROPPED_INPUT, cause, "check that the given probabilities allow for the time"
+            )
         seconds = (code for code in design.values if entries()[code].basis == "second_actor")
         if self._study.options.joint_floor and any(seconds):
             cause = f"'{name}' takes credit for a second actor, and --joint-floor does not reach inside it"

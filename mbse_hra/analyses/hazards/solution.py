@@ -12,10 +12,11 @@ import numpy as np
 from mbse_hra.analyses.hazards.expansion import Design
 from mbse_hra.analyses.hazards.structure import STAGES
 from mbse_hra.analyses.study import Study
-from mbse_hra.analyses.trees.findings import Findings, LazyDetails
+from mbse_hra.analyses.trees.findings import Findings
 from mbse_hra.analyses.trees.logic import Node
 from mbse_hra.analyses.trees.quantification import Quantification
 from mbse_hra.model.navigation import label
+from mbse_hra.model.results import LazyDetails
 
 CASES = ("best", "nominal", "worst")
 FAILURE, SUCCESS = "", "success"

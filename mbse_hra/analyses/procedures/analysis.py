@@ -2,29 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from functools import partial
-from typing import Any
-
 from mbse_hra.analyses.outcomes import outcomes_of
-from mbse_hra.analyses.procedure_steps import procedures
+from mbse_hra.analyses.procedure_steps import is_usage, procedures
 from mbse_hra.analyses.procedures.description import Description, describe
 from mbse_hra.analyses.procedures.exact import solve
-from mbse_hra.analyses.procedures.figures import Figures
-from mbse_hra.analyses.procedures.inputs import own_inputs, shared_inputs
-from mbse_hra.analyses.procedures.presenting import Deferred, Presentation
+from mbse_hra.analyses.procedures.results import procedure_results
 from mbse_hra.analyses.procedures.sampling import simulate
 from mbse_hra.analyses.procedures.scenarios import central
+from mbse_hra.analyses.procedures.statuses import can_fail
 from mbse_hra.analyses.procedures.steps import Findings
-from mbse_hra.analyses.procedures.strays import report_idle_inputs, report_strays
+from mbse_hra.analyses.procedures.unused_input import report_idle_inputs, report_strays
+from mbse_hra.analyses.procedures.variation import Variation
 from mbse_hra.analyses.study import Study
-from mbse_hra.analyses.tasks.tasks import Tasks
 from mbse_hra.engines.markov.budget import BudgetExceeded
 from mbse_hra.engines.markov.solving import ACCURACY, Inaccurate
 from mbse_hra.foundation.diagnostics import InputError
 from mbse_hra.foundation.rule_ids import Rule
+from mbse_hra.methods.dependence import credit_warning
 from mbse_hra.model.navigation import label
-from mbse_hra.model.results import Bounds, Input, Result
+from mbse_hra.model.results import Result
 
 _FEW_HITS = 10
 
@@ -45,85 +41,54 @@ def analyze(study: Study) -> None:
     report_strays(study, study.shared(descriptions))
     for description in study.shared(descriptions):
         report_idle_inputs(study, description)
-        if figures := _solved(study, description):
-            for result in _results(study, description, figures):
-                study.add(result)
+        root, findings = description.flowchart.root, Findings(study)
+        try:
+            results = _solved(study, description, findings)
+        except BudgetExceeded as exceeded:
+            sampled = study.options.solver == "simulation"
+            remedies = ["give fewer --samples" if sampled else "estimate it with --solver simulation"]
+            remedies += [f"raise --{exceeded.option}"] if exceeded.option else []
+            cause = f"{'simulating' if sampled else 'solving'} '{root.name}' needs {exceeded.spent}"
+            findings.error(Rule.BUDGET_EXCEEDED, root.element, cause, ", or ".join(remedies))
+        except Inaccurate:
+            cause = f"a loop in '{root.name}' is left so rarely that it cannot be solved to {ACCURACY:g}"
+            findings.error(Rule.ENDLESS_LOOP, root.element, cause, "check the probabilities of its ways out")
+        else:
+            _add(study, description, results)
 
 
-def _solved(study: Study, description: Description) -> Figures | None:
-    root, findings = description.flowchart.root, Findings(study)
-    sampled = study.options.solver == "simulation"
-    try:
-        figures = (simulate if sampled else solve)(study, description, findings)
-    except BudgetExceeded as exceeded:
-        remedies = ["give fewer --samples" if sampled else "estimate it with --solver simulation"]
-        remedies += [f"raise --{exceeded.option}"] if exceeded.option else []
-        cause = f"{'simulating' if sampled else 'solving'} '{root.name}' needs {exceeded.spent}"
-        findings.error(Rule.BUDGET_EXCEEDED, root.element, cause, ", or ".join(remedies))
-        return None
-    except Inaccurate:
-        cause = f"a loop in '{root.name}' is left so rarely that it cannot be solved to {ACCURACY:g}"
-        findings.error(Rule.ENDLESS_LOOP, root.element, cause, "check the probabilities of its ways out")
-        return None
-    if figures and figures.runs:
-        for observed, share in zip(description.observed, figures.observed.min(axis=0), strict=True):
-            if (hits := round(share * figures.runs)) < _FEW_HITS:
-                what = f"'{label(observed.element)}'" if observed.outcome else f"an error in '{root.name}'"
-                cause = f"{hits} of {figures.runs:,} runs ended with {what}, so its value is rough"
+def _solved(study: Study, description: Description, findings: Findings) -> list[Result]:
+    """Empty if it shows a flaw, which is reported. Raises ``BudgetExceeded`` and ``Inaccurate``."""
+    if study.options.solver == "simulation":
+        figures, space = simulate(study, description, findings), None
+    else:
+        figures, space = solve(study, description, findings) or (None, None)
+    if figures is None:
+        return []
+    variation = Variation(study, description, space)
+    for observed, share in zip(description.observed, figures.observed.min(axis=0), strict=True):
+        if figures.runs and (hits := round(share * figures.runs)) < _FEW_HITS:
+            what = f"'{label(observed.element)}'"
+            cause = f"{hits} of {figures.runs:,} runs ended with {'' if observed.outcome else 'an error in '}{what}, so its value is rough"
+            findings.warning(
+                Rule.BUDGET_EXCEEDED, observed.element, cause, "go by the interval, or raise --samples"
+            )
+    if description.dependences:
+        both = zip(description.observed, central(figures.observed), variation.without_credit(), strict=False)
+        for observed, value, uncredited in both:
+            if value < uncredited / 2:
+                cause, remedy = credit_warning(value, uncredited)
                 findings.warning(
-                    Rule.BUDGET_EXCEEDED, observed.element, cause, "go by the interval, or raise --samples"
+                    Rule.SUCCESS_CREDIT, observed.element, f"'{label(observed.element)}': {cause}", remedy
                 )
-    return figures
+    return list(procedure_results(study, description, figures, variation))
 
 
-def _results(study: Study, description: Description, figures: Figures) -> Iterator[Result]:
-    presentation, tasks = Presentation(description, figures), study.shared(Tasks)
-    inputs = shared_inputs(description)
-    if figures.runs:
-        inputs += [Input("samples", figures.runs, "setting"), Input("seed", study.options.seed, "setting")]
-    uses = list(dict.fromkeys(filter(None, map(tasks.result, description.scenarios.estimates))))
-    count = len(description.observed)
-
-    def result(at: int, **fields: Any) -> Result:
-        by_bound = figures.observed[:, at] if at < count else figures.work[:, at - count]
-        lower = upper = None
-        bounds: Bounds | None = None
-        if figures.intervals is not None:
-            (lower, upper), bounds = central(figures.intervals[:, at]).tolist(), "confidence"
-        elif len(by_bound) == 2:
-            (lower, upper), bounds = sorted(by_bound.tolist()), "scenarios"
-        value = float(by_bound[0] if by_bound[0] == by_bound[-1] else central(by_bound))
-        return Result(
-            method=figures.method, value=value, lower=lower, upper=upper, bounds=bounds, uses=uses, **fields
-        )
-
-    error, *outcomes = description.observed
-    yield result(
-        0,
-        subject=error.element,
-        kind="procedure",
-        measure="eventual_error",
-        inputs=[*own_inputs(description, error), *inputs],
-        details=Deferred(presentation.details),
-        derive=presentation.derive_error,
-    )
-    yield result(
-        count + 1,
-        subject=error.element,
-        kind="procedure",
-        measure="expected_rework",
-        qualifier="expected_rework",
-        inputs=inputs,
-        details={"expected_steps": float(central(figures.work[:, 0]))},
-        derive=presentation.derive_rework,
-    )
-    for at, outcome in enumerate(outcomes, 1):
-        yield result(
-            at,
-            subject=outcome.element,
-            kind="outcome",
-            measure="probability",
-            inputs=[*own_inputs(description, outcome), *inputs],
-            details=presentation.summary(at),
-            derive=partial(presentation.derive_observed, at),
-        )
+def _add(study: Study, description: Description, results: list[Result]) -> None:
+    root, vocabulary = description.flowchart.root.element, description.vocabulary
+    definitions = study.occurrences.kinds(root)[1:] if is_usage(study, root) else ()
+    work = [step.element for step in description.flowchart.steps if can_fail(step)]
+    work += map(vocabulary.attribute, vocabulary.defects)
+    for result in results:
+        study.add(result, definitions if result.subject is root else ())
+        study.work[result.subject] = work if result.subject is root else [root]

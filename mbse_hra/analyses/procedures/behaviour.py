@@ -11,7 +11,9 @@ from mbse_hra.analyses.procedures.labels import chosen_name, is_answer, is_else,
 from mbse_hra.analyses.procedures.steps import DECISIONS, Edge, Findings, Step
 from mbse_hra.analyses.procedures.vocabulary import Vocabulary
 from mbse_hra.analyses.study import Study
+from mbse_hra.analyses.tasks.assessed import assessments
 from mbse_hra.analyses.tasks.dependences import Dependences
+from mbse_hra.analyses.tasks.sequences import is_sequence
 from mbse_hra.engines.expressions.tree import (
     FALSE,
     TRUE,
@@ -28,7 +30,7 @@ from mbse_hra.engines.markov.program import complement
 from mbse_hra.foundation.caps import PROCEDURE_STEPS
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.methods.dependence import COUPLING
-from mbse_hra.model.annotations import effective, lineage
+from mbse_hra.model.annotations import own
 from mbse_hra.model.classes import Chance, Criterion, Element, Human, HumanTask
 from mbse_hra.model.navigation import label
 
@@ -68,10 +70,14 @@ class Behaviour:
         for step in root.inside():
             if step.kind in ("task", "check"):
                 self._people.update(_performers([step]))
-                for key in ((owner, holder) for owner in step.owners() for holder in lineage(step.element)):
-                    self._tasks[key].append(step)
+                for owner in step.owners():
+                    self._tasks[owner, study.occurrences.canonical(step.element)].append(step)
         self.dependences: list[tuple[Step, list[Step], str]] = []
         """Each dependent step so far, with the runs of the task that it depends on, and the level."""
+        self.ways: dict[Step, list[Option]] = {}
+        """For each decision so far, the branches that are right to take."""
+        self.diagnoses: list[Step] = []
+        """The checks so far that ask about no step, of which those that read no defect stay."""
 
     def options(self, step: Step) -> list[Option]:
         """For a sub-model, what happens as it is left."""
@@ -82,7 +88,11 @@ class Behaviour:
         if step.kind == "check":
             # Each right answer has every other branch as a wrong one.
             PROCEDURE_STEPS.check(len(step.branches) ** 2, step.element.location, f"the check '{step.name}'")
+        asked = self._vocabulary.questions
         ways, faults = self._ways(step) if step.kind in DECISIONS else ([Option()], [])
+        self.ways[step] = ways
+        if step.kind == "check" and asked == self._vocabulary.questions:
+            self.diagnoses.append(step)
         found = faults
         for circumstance, rate in self._rates(step, bool(right)):
             for way in ways:
@@ -94,7 +104,10 @@ class Behaviour:
         return _possible(found)
 
     def _rates(self, step: Step, acts: bool) -> list[tuple[Expression, Rate | None]]:
-        chance = None if step.kind in DECISIONS else effective(step.element, Chance)
+        chance = None if step.kind in DECISIONS else own(step.element, Chance)
+        is_one = not any(is_sequence(stated, step.element) for stated in assessments(step.element))
+        if is_one and (step.kind in ("task", "check") or chance):
+            self._study.warn_of_hidden_inputs(step.element)
         if step.kind in ("task", "check"):
             if chance:
                 cause = f"'{step.name}' has both an assessment and a Chance"
@@ -103,30 +116,52 @@ class Behaviour:
                 )
             return list(self._dependent_rates(step))
         if chance:
+            self._check_no_answer(
+                chance,
+                step,
+                step.element,
+                len(step.outgoing) > 1 or any(e.target.implied for e in step.outgoing),
+            )
             return [(when, Rate(step, p)) for when, p in self._chances(chance, step, step.element)]
         if not step.implied:
             self._check_unrated(step, acts)
         return [(TRUE, None)]
 
+    def _check_no_answer(self, chance: Chance | None, step: Step, holder: Element, branches: bool) -> None:
+        """Off a decision, a Chance is that of failing or of taking a flow, and answers no question."""
+        if chance and chance.yes_branch:
+            cause = f"the Chance at '{step.name}' has a yes_branch, but is not on a decision"
+            report = self._findings.error if branches else self._findings.warning
+            report(
+                Rule.FOREIGN_INPUT,
+                holder,
+                cause,
+                "move it to a decision, or remove it",
+                chance.place("yes_branch"),
+            )
+
     def _check_unrated(self, step: Step, acts: bool) -> None:
         element = step.element
         deciding = step.kind in DECISIONS
         performers = _performers([step] if deciding else [step, *step.owners()])
-        by_person = any(effective(performer, Human) for performer in performers)
+        by_person = any(own(performer, Human) for performer in performers)
         # An action that only assigns keeps the model's books, whoever performs the activity.
-        bookkeeping = acts and not any(holder.annotations for holder in lineage(element))
-        if effective(element, HumanTask) or (by_person and not deciding and not bookkeeping):
+        bookkeeping = acts and not element.annotations
+        elsewhere = not deciding and self._study.occurrences.is_human_work(element)
+        is_human = by_person or (elsewhere and not element.performers)
+        if own(element, HumanTask) or (is_human and not deciding and not bookkeeping):
             cause = f"a person does '{step.name}', but it has no assessment"
             remedy = "assess it, or give it a Chance with probability 0 if it cannot go wrong"
             self._findings.error(Rule.MISSING_INPUT, element, cause, remedy)
             return
         # Whoever performs an assessed step is likely a person too, though not marked as one.
-        likely_person = by_person or not self._people.isdisjoint(performers)
+        likely_person = by_person or elsewhere or not self._people.isdisjoint(performers)
         if deciding:
-            doubtful = likely_person and not effective(element, Chance)
+            doubtful = likely_person and not own(element, Chance)
         else:
             doubtful = (likely_person or not performers) and not bookkeeping
         if doubtful:
+            step.is_rated = deciding
             cause = f"'{step.name}' has no assessment and no Chance, so it is taken never to go wrong"
             self._findings.warning(Rule.UNASSESSED_TASK, element, cause, "give it one if it can")
 
@@ -168,8 +203,8 @@ class Behaviour:
 
     def _ways(self, step: Step) -> tuple[list[Option], list[Option]]:
         """The branches that are right to take, and the faults that the guards may have."""
-        criterion = None if step.implied else effective(step.element, Criterion)
-        chance = None if step.implied else effective(step.element, Chance)
+        criterion = None if step.implied else own(step.element, Criterion)
+        chance = None if step.implied else own(step.element, Chance)
         if not step.branches or (step.kind == "check" and len(step.branches) < 2):
             rule = Rule.INVALID_STRUCTURE if step.branches else Rule.DEAD_END
             cause = f"the decision '{step.name}' has {'only one' if step.branches else 'no'} branch"
@@ -186,7 +221,7 @@ class Behaviour:
 
     def _answers(self, step: Step, question: Criterion | Chance) -> list[Option]:
         branches, element = step.branches, step.element
-        if len(branches) != 2 or any(edge.flow and effective(edge.flow, Chance) for edge in branches):
+        if len(branches) != 2 or any(edge.flow and own(edge.flow, Chance) for edge in branches):
             cause = f"'{step.name}' asks a question, so it needs two branches with no Chance of their own"
             remedy = "for more branches, remove the annotation and put guards or a Chance on the flows"
             self._findings.error(Rule.INVALID_STRUCTURE, element, cause, remedy)
@@ -217,7 +252,7 @@ class Behaviour:
 
     def _guarded(self, step: Step) -> tuple[list[Option], list[Option]]:
         flows = [edge.flow for edge in step.branches if edge.flow]
-        chances = [effective(flow, Chance) for flow in flows]
+        chances = [own(flow, Chance) for flow in flows]
         # Cameo's users often type the condition as the flow's name.
         by_name = len(flows) > 1 and not any(chances) and not any(flow.guard for flow in flows)
         texts = [
@@ -242,6 +277,7 @@ class Behaviour:
                     else self._vocabulary.condition(text, step, flow.place("guard"), "the guard")
                 )
                 cases = self._chances(chance, step, flow) if chance else [(TRUE, 1.0)]
+                self._check_no_answer(chance, step, flow, False)
                 ways += [Option(all_of([guard, when]), p, at) for when, p in cases]
                 guards.append(guard)
         if all(way.guard == TRUE for way in ways) and any(chances):
@@ -267,7 +303,7 @@ class Behaviour:
 
 def _performers(steps: list[Step]) -> Sequence[Element]:
     """Those of the first step that has any."""
-    return next((held.performers for step in steps for held in lineage(step.element) if held.performers), ())
+    return next((step.element.performers for step in steps if step.element.performers), ())
 
 
 def branches_text(branches: list[Edge], separator: str) -> str:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from mbse_hra.analyses.procedures.behaviour import Option, Rate
 from mbse_hra.analyses.procedures.description import Description, read_by
 from mbse_hra.analyses.procedures.flowchart import END, Point
+from mbse_hra.analyses.procedures.kept_errors import KeptErrors
 from mbse_hra.analyses.procedures.memory import FullMemory, Memory, Use, backward, bits_of
 from mbse_hra.analyses.procedures.statuses import can_fail
 from mbse_hra.analyses.procedures.steps import Step
@@ -71,6 +72,7 @@ class Compiled:
         }
         self._options = [self._options_at(point) for point in self.flowchart.points]
         self._reads = [self._reads_at(at) for at in range(len(self._options))]
+        self._kept = KeptErrors(description)
         self._memory = self._status_memory(readable)
         self._passes = self._pass_memories() if passes else {}
         self._memories = [self._memory, *self._passes.values()]
@@ -123,6 +125,8 @@ class Compiled:
         )
 
     def _options_at(self, point: Point) -> list[Option]:
+        if point.role == "round":
+            return [Option()]
         if point.role != "enter":
             return self.description.options.get(point.step, [])
         own = self.description.vocabulary.locals_of(point.step) if point.step.owner else []
@@ -144,14 +148,15 @@ class Compiled:
 
     def _status_memory(self, readable: bool) -> Memory | FullMemory:
         statuses, uses = self._statuses, []
-        for point, reads in zip(self.flowchart.points, self._reads, strict=True):
+        for at, (point, reads) in enumerate(zip(self.flowchart.points, self._reads, strict=True)):
             wrong = statuses.mask(("wrong", point.step))
             done = statuses.mask(("not yet", point.step)) if point.role != "enter" else 0
-            uses.append(
-                Use([statuses.sets[key] for key in reads if key in statuses.sets], wrong | done, wrong)
-            )
+            asks = [self._kept.seen(at, statuses.sets[key]) for key in reads if key in statuses.sets]
+            uses.append(self._kept.uses.get(at, Use((), wrong | done, wrong))._replace(asks=asks))
         initial = reduce(or_, (statuses.mask(fact) for fact in statuses.bits if fact[0] == "not yet"), 0)
-        names = [f"{kind}\n{step.path}" for kind, step in statuses.bits] if readable else ()
+        names = (
+            [f"{kind}\n{step.path}" for kind, step in (*statuses.bits, *self._kept.facts)] if readable else ()
+        )
         return self._remembering(uses, "any wrong", initial, names)
 
     def _pass_memories(self) -> dict[int, Memory | FullMemory]:
@@ -181,7 +186,11 @@ class Compiled:
     def _at(self, point: int, expression: Expression) -> Expression:
         """The expression in terms of what is remembered at a point."""
         sets = self._statuses.sets
-        asked = {key: self._memory.any(point, sets[key]) for key in keys(expression) if key in sets}
+        asked = {
+            key: self._memory.any(point, self._kept.seen(point, sets[key]))
+            for key in keys(expression)
+            if key in sets
+        }
         return substitute(expression, asked) if asked else expression
 
     def _draw_commands(self) -> Iterator[Command]:

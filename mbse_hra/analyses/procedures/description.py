@@ -10,6 +10,7 @@ from typing import NamedTuple
 from mbse_hra.analyses.procedures.behaviour import Behaviour, Option
 from mbse_hra.analyses.procedures.flowchart import Flowchart
 from mbse_hra.analyses.procedures.reading import read_steps
+from mbse_hra.analyses.procedures.repeats import Repeat, Repeating, Rounds
 from mbse_hra.analyses.procedures.scenarios import Scenarios
 from mbse_hra.analyses.procedures.statuses import Statuses
 from mbse_hra.analyses.procedures.steps import ACTIONS, DECISIONS, Findings, Step
@@ -28,6 +29,7 @@ from mbse_hra.engines.expressions.tree import (
 )
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.model.classes import Element, Outcome, Procedure
+from mbse_hra.model.navigation import owners
 
 
 class Observed(NamedTuple):
@@ -48,6 +50,10 @@ class Description(NamedTuple):
     declarations: Declarations
     dependences: list[tuple[Step, list[Step], str]]
     scenarios: Scenarios
+    repeats: list[Repeat]
+    rounds: list[Rounds]
+    diagnoses: list[Step]
+    """The checks whose wrong branch is an error in itself."""
 
 
 def describe(
@@ -55,7 +61,7 @@ def describe(
 ) -> Description | None:
     """None if something is wrong, which has been reported."""
     findings = Findings(study)
-    root = read_steps(element, findings)
+    root = read_steps(study, element, findings)
     flowchart = Flowchart(root, findings)
     vocabulary = Vocabulary(study, root, findings)
     behaviour = Behaviour(study, root, vocabulary, findings)
@@ -65,14 +71,22 @@ def describe(
     stated = procedure.error and vocabulary.condition(
         procedure.error, root, procedure.place("error"), "the error"
     )
-    observed = [
-        Observed(
-            holder, vocabulary.condition(o.condition or "", root, o.place("condition"), "the outcome"), o
+    scopes = {step.element: step for step in flowchart.orderings}
+    observed = []
+    for holder, outcome in outcomes:
+        scope = next((scopes[owner] for owner in owners(holder) if owner in scopes), root)
+        at = outcome.place("condition")
+        observed.append(
+            Observed(holder, vocabulary.condition(outcome.condition or "", scope, at, "the outcome"), outcome)
         )
-        for holder, o in outcomes
-    ]
     declarations = vocabulary.declare()
-    error = stated or any_of([*map(Name, vocabulary.defects), vocabulary.statuses.incorrect([root])])
+    flaws = set(vocabulary.flaws())
+    behaviour.diagnoses = [
+        step for step in behaviour.diagnoses if flaws.isdisjoint(read_by(behaviour.ways[step]))
+    ]
+    error = stated or any_of(
+        [*map(Name, vocabulary.defects), vocabulary.statuses.incorrect([root, *behaviour.diagnoses])]
+    )
     if ERROR in keys(error):
         cause = f"the error of '{root.name}' is defined by itself"
         findings.error(
@@ -86,11 +100,13 @@ def describe(
     def settled(expression: Expression) -> Expression:
         return vocabulary.statuses.gathered(substitute(expression, {ERROR: error}))
 
-    for step, found in options.items():
+    for step, listed in options.items():
         options[step] = [
             o._replace(guard=settled(o.guard), updates={key: settled(new) for key, new in o.updates.items()})
-            for o in found
+            for o in listed
         ]
+    for ways in behaviour.ways.values():
+        ways[:] = [way._replace(guard=settled(way.guard)) for way in ways]
     observed = [o._replace(condition=settled(o.condition)) for o in (Observed(element, error), *observed)]
     scenarios = Scenarios(study, root, procedure, options, findings)
     if not findings.failed:
@@ -99,9 +115,18 @@ def describe(
         _check_dependences(flowchart, behaviour.dependences, findings)
     if findings.failed:
         return None
-    return Description(
-        procedure, flowchart, options, observed, vocabulary, declarations, behaviour.dependences, scenarios
+    repeating = Repeating(flowchart, options, behaviour, vocabulary, declarations, findings)
+    diagnoses = [] if stated else behaviour.diagnoses
+    found = (
+        vocabulary,
+        declarations,
+        behaviour.dependences,
+        scenarios,
+        repeating.repeats,
+        repeating.rounds,
+        diagnoses,
     )
+    return None if findings.failed else Description(procedure, flowchart, options, observed, *found)
 
 
 def read_by(options: Sequence[Option]) -> Iterator[str]:

@@ -26,15 +26,18 @@ from mbse_hra.engines.markov.states import Floats, Indices, Mask
 from mbse_hra.engines.markov.stepping import RangeError, Stepper
 from mbse_hra.foundation.progress import Progress, silent
 
+_TRANSITIONS_AT_ONCE = 200_000
+_ALMOST_CERTAIN = 1 - 1e-9
 
-class _Space:
+
+class Space:
     """The states that any run can reach, with what each transition's probability is made of."""
 
     def __init__(self, compiled: Compiled, budget: Budget, progress: Progress = silent) -> None:
         self.compiled, self.budget = compiled, budget
         scenarios = compiled.description.scenarios
         # Even a certain error keeps its other branch, which the step takes when it is made perfect.
-        possible = np.any(np.array(scenarios.runs) > 0, axis=0)
+        possible = scenarios.possible()
         self.stepper = Stepper(compiled.with_constants((possible / 2).tolist()))
         self.chain = chain = sinks_first(explore(self.stepper, budget, progress=progress))
         self.count = len(chain.states)
@@ -71,6 +74,49 @@ class _Space:
     def by_step(self, values: Floats) -> Floats:
         return np.asarray(np.bincount(self.columns + 1, values, len(self.steps) + 1)[1:], np.float64)
 
+    @cached_property
+    def ends(self) -> list[Mask]:
+        """The states in which a run has ended with the error, and with each outcome."""
+        return list(map(self.ending_with, self.compiled.observed))
+
+    @cached_property
+    def is_work(self) -> Mask:
+        return np.array([step.kind in WORK for step in self.steps], dtype=np.bool_)
+
+    def figures(self, rates: Floats) -> Floats:
+        """The error, the outcomes, the expected steps and the expected rework; NaN if a run may never end."""
+        if (run := _Run(self, rates)).trapped.any():
+            return np.full(len(self.ends) + 2, np.nan)
+        work = (self.by_step(run.visits), run.repeats())
+        return np.array([*map(run.probability, self.ends), *(each[self.is_work].sum() for each in work)])
+
+    def slopes(self, rates: Floats) -> Floats:
+        """For the error, each outcome and the expected steps, how fast it grows with each rate."""
+        run, chain = _Run(self, rates), self.chain
+        rewards = [*self.ends, np.append(self.is_work, False)[self.columns]]
+        flow = run.visits[chain.sources] * np.where(self.slips, self.shares, -self.shares)
+        later = (run.totals(reward.astype(np.float64))[chain.targets] for reward in rewards)
+        return np.array([np.bincount(self.rates + 1, flow * each, len(rates) + 1)[1:] for each in later])
+
+    def observe(self, rates: Floats, progress: Progress) -> Floats:
+        """The error and the outcomes for each column of rates. Copies of the chain are solved side by side."""
+        chain, found = self.chain, []
+        width = max(_TRANSITIONS_AT_ONCE // len(chain.sources), 1)
+        for first in range(0, rates.shape[1], width):
+            progress("Sampling uncertainty", first / rates.shape[1])
+            part = np.pad(rates[:, first : first + width], ((0, 1), (0, 0)))[self.rates].T
+            # A lognormal is cut at 1, and a loop that such an error never leaves would lose its runs.
+            part = np.minimum(part, _ALMOST_CERTAIN)
+            offsets = self.count * np.arange(len(part))[:, None]
+            probabilities = self.shares * np.where(self.slips, part, 1 - part)
+            sources, targets = ((side + offsets).ravel() for side in (chain.sources, chain.targets))
+            system = System(self.count * len(part), sources, targets, probabilities.ravel(), self.budget)
+            visits = system.visits(
+                np.tile(np.arange(self.count) == self.count - 1, len(part)).astype(np.float64)
+            )
+            found.append(visits.reshape(len(part), -1) @ np.array(self.ends, np.float64).T)
+        return np.minimum(np.concatenate(found), 1.0)
+
     def report_faults(self, findings: Findings) -> None:
         moves, chain = self.compiled.moves, self.chain
         faulty = np.flatnonzero(np.array([bool(move.option.fault) for move in moves])[chain.branches])
@@ -82,7 +128,7 @@ class _Space:
 class _Run:
     """The chain under one assignment of probabilities."""
 
-    def __init__(self, space: _Space, rates: Floats) -> None:
+    def __init__(self, space: Space, rates: Floats) -> None:
         self._space, chain = space, space.chain
         self._rates = np.append(rates, 0.0)[space.rates]
         sound = np.array([*map(complement, rates.tolist()), 1.0])[space.rates]
@@ -95,6 +141,9 @@ class _Run:
 
     def probability(self, ends: Mask) -> float:
         return min(float(self.visits[ends].sum()), 1.0)
+
+    def totals(self, rewards: Floats) -> Floats:
+        return self._system.totals(rewards)
 
     def report_trap(self, findings: Findings) -> None:
         chain, taken = self._space.chain, self.probabilities > 0
@@ -177,17 +226,16 @@ def _groups(labels: Indices) -> list[Indices]:
     return np.split(order, np.flatnonzero(np.diff(labels[order])) + 1) if len(order) else []
 
 
-def solve(study: Study, description: Description, findings: Findings) -> Figures | None:
+def solve(study: Study, description: Description, findings: Findings) -> tuple[Figures, Space] | None:
     """None if it shows a flaw, which is reported. Raises ``BudgetExceeded`` and ``Inaccurate``."""
     scenarios, compiled = description.scenarios, Compiled(description)
     try:
-        space = _Space(compiled, _budget(study), study.progress)
+        space = Space(compiled, _budget(study), study.progress)
     except RangeError as error:
         report_range(compiled, error, findings)
         return None
     space.report_faults(findings)
-    ends = list(map(space.ending_with, compiled.observed))
-    is_work = np.array([step.kind in WORK for step in space.steps], dtype=np.bool_)
+    ends, is_work = space.ends, space.is_work
     observed, visits, repeats = [], [], []
     for rates in scenarios.runs:
         run = _Run(space, rates)
@@ -199,7 +247,7 @@ def solve(study: Study, description: Description, findings: Findings) -> Figures
         visits.append(space.by_step(run.visits))
         repeats.append(run.repeats())
     counts = scenarios.by_bound(visits), scenarios.by_bound(repeats)
-    return Figures(
+    figures = Figures(
         "markov",
         np.minimum(scenarios.by_bound(observed), 1),
         np.array(observed)[scenarios.run_of],
@@ -207,13 +255,14 @@ def solve(study: Study, description: Description, findings: Findings) -> Figures
         cache(partial(_each_step, study, space, *counts)),
         states=space.count,
     )
+    return figures, space
 
 
 def _budget(study: Study) -> Budget:
     return Budget(study.options.max_states, study.options.max_seconds)
 
 
-def _each_step(study: Study, plain: _Space, visits: Floats, repeats: Floats) -> StepFigures:
+def _each_step(study: Study, plain: Space, visits: Floats, repeats: Floats) -> StepFigures:
     description = plain.compiled.description
     scenarios, steps = description.scenarios, plain.steps
     submodels = np.array([step.kind == "submodel" for step in steps], dtype=np.bool_)
@@ -222,7 +271,7 @@ def _each_step(study: Study, plain: _Space, visits: Floats, repeats: Floats) -> 
     space, omitted = plain, ""
     try:
         if submodels.any():
-            space = _Space(Compiled(description, passes=True), budget)
+            space = Space(Compiled(description, passes=True), budget)
     except BudgetExceeded as exceeded:
         omitted = f"The errors of sub-models need {exceeded.spent}."
     try:
@@ -244,7 +293,7 @@ def _each_step(study: Study, plain: _Space, visits: Floats, repeats: Floats) -> 
     return StepFigures(steps, visits, repeats, errors[:, 0], errors[:, 1], errors[:, 2], omitted)
 
 
-def _partly_repeated(space: _Space) -> dict[int, Indices]:
+def _partly_repeated(space: Space) -> dict[int, Indices]:
     """The sub-models whose last pass may skip a step that an earlier one got wrong, with their steps."""
     flowchart, column = space.compiled.flowchart, {step: at for at, step in enumerate(space.steps)}
     if len(flowchart.orderings) == 1:

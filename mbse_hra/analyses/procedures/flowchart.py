@@ -20,10 +20,13 @@ END = 0
 
 @dataclass(slots=True)
 class Point:
-    """A place that a run can be at. A sub-model has one where it is entered and one where it is left."""
+    """A place that a run can be at. A sub-model has one where it is entered and one where it is left.
+
+    A loop of new work has one where each further round starts.
+    """
 
     step: Step
-    role: Literal["run", "enter", "leave", "end"]
+    role: Literal["run", "enter", "leave", "round", "end"]
     following: list[int]
     """The next point: for each branch of a decision, or else once."""
 
@@ -38,16 +41,18 @@ class Flowchart:
         self.start = 1
         self._inline()
         self._drop_control_nodes()
-        self.sources: Indices = np.array(
-            [at for at, p in enumerate(self.points) for _ in p.following], dtype=np.intp
-        )
-        self.targets: Indices = np.array(
-            [to for point in self.points for to in point.following], dtype=np.intp
-        )
+        self.reconnect()
         ends = np.arange(len(self.points)) == END
         if (stuck := ~reachable(len(self.points), self.targets, self.sources, ends)).any():
             at = np.arange(len(self.points))
             self.report_loop(at[in_closed_loop(self.sources, self.targets, stuck)], "", findings)
+
+    def reconnect(self) -> None:
+        """Call it after changing the points."""
+        self.sources: Indices = np.array(
+            [at for at, p in enumerate(self.points) for _ in p.following], np.intp
+        )
+        self.targets: Indices = np.array([to for point in self.points for to in point.following], np.intp)
 
     def _inline(self) -> None:
         pending = [(self.start, END)]
@@ -96,7 +101,8 @@ class Flowchart:
         ]
 
     def report_loop(self, points: Indices, when: str, findings: Findings) -> None:
-        steps = list(dict.fromkeys(self.points[at].step for at in np.unique(points)))
+        looping = (self.points[at] for at in np.unique(points))
+        steps = list(dict.fromkeys(point.step for point in looping if point.role != "round"))
         names = ", ".join(f"'{step.name}'" for step in steps[:6]) + (", ..." if len(steps) > 6 else "")
         culprit = next((step for step in steps if step.branches), steps[0])
         remedy = "give it a branch that leads on"

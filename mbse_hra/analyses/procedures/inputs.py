@@ -10,7 +10,7 @@ from mbse_hra.analyses.procedures.steps import ACTIONS, DECISIONS, Edge, Step
 from mbse_hra.analyses.procedures.vocabulary import Vocabulary
 from mbse_hra.engines.expressions.printing import to_sysml
 from mbse_hra.engines.expressions.tree import TRUE, Expression, Name, Operation, keys, substitute
-from mbse_hra.model.annotations import effective
+from mbse_hra.model.annotations import own
 from mbse_hra.model.classes import Chance, Defect
 from mbse_hra.model.navigation import label
 from mbse_hra.model.reflection import Via
@@ -22,11 +22,20 @@ _WIDEST = 90
 def shared_inputs(description: Description) -> list[Input]:
     """Those of every result. The tasks' own ratings are in the results that it uses."""
     root, scenarios = description.flowchart.root, description.scenarios
+    declaration = description.vocabulary.study.occurrences.declaration
     found = [item for period in scenarios.periods for item in period.inputs]
-    found += description.declarations.inputs
+    found += {
+        (item.element and declaration(item.element), item.value): item
+        for item in description.declarations.inputs
+    }.values()
+    for repeat in description.repeats if description.rounds else ():
+        if repeat.repeats == "new_work":
+            via: Via = "model" if repeat.holder else "default"
+            step, said = repeat.decision, f"new work by {_next([repeat.decision.branches[repeat.branch]])}"
+            found.append(Input(f"{step.path}.repeats", said, via, step.element.location, step.element))
     for key, probability in description.vocabulary.defects.items():
         attribute = description.vocabulary.attribute(key)
-        if probability is not None and (defect := effective(attribute, Defect)):
+        if probability is not None and (defect := own(attribute, Defect)):
             found.append(tag_input(attribute, defect, "probability")._replace(name=f"{key}.probability"))
     if description.procedure.perfect:
         origin = description.procedure.origin("perfect")
@@ -34,12 +43,12 @@ def shared_inputs(description: Description) -> list[Input]:
         found.append(Input("perfect", _brief(names), origin.via, origin.location, root.element))
     found.append(Input("start", _brief(_first(description, root)), location=root.element.location))
     for step in description.options:
-        element = step.element
+        element = declaration(step.element)
         found += [
             Input(step.path, _brief(line), location=element.location, element=element)
             for line in _outline(description, step)
         ]
-        if not step.implied and (chance := effective(element, Chance)):
+        if not step.implied and (chance := own(step.element, Chance)):
             given = [
                 tag_input(element, chance, t)
                 for t in ("probability", "otherwise")
@@ -66,7 +75,10 @@ def own_inputs(description: Description, observed: Observed) -> list[Input]:
 def shown(expression: Expression, vocabulary: Vocabulary) -> str:
     """A checked expression, with its questions about steps in words."""
     words = vocabulary.statuses.words
-    spelt = {key: Name(f"({words[key]})") for key in keys(expression) if key in words}
+    spelt = {
+        key: Name(f"({words[key]})" if key in words else vocabulary.spellings.get(key, key))
+        for key in keys(expression)
+    }
     return to_sysml(_sorted(substitute(expression, spelt)), str)
 
 
@@ -100,12 +112,15 @@ def _outline(description: Description, step: Step) -> list[str]:
         parts.append(f"starts with {_first(description, step)}")
         variables = {variable.key for variable in description.declarations.variables}
         if afresh := sorted(variables.intersection(description.vocabulary.locals_of(step))):
-            parts.append(f"resets {', '.join(afresh)}")
+            parts.append(
+                f"resets {', '.join(sorted(map(description.vocabulary.spellings.__getitem__, afresh)))}"
+            )
     exits = [_next([edge]) for edge in step.branches]
     ways = []
     for option in description.options[step]:
         changes = ", ".join(
-            f"{key} := {shown(new, description.vocabulary)}" for key, new in sorted(option.updates.items())
+            f"{description.vocabulary.spellings.get(key, key)} := {shown(new, description.vocabulary)}"
+            for key, new in sorted(option.updates.items())
         )
         words = [f"if {shown(option.guard, description.vocabulary)}"] if option.guard != TRUE else []
         if option.rate and option.rate.dependence != "zero":

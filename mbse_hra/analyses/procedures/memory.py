@@ -8,6 +8,8 @@ A plain sequence of any length thus remembers a single bit. Sets of facts are th
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import reduce
+from operator import or_
 from typing import NamedTuple, TypeVar
 
 from mbse_hra.analyses.procedures.flowchart import END, Flowchart
@@ -29,6 +31,13 @@ class Use(NamedTuple):
     writes: int = 0
     raises: int = 0
     """Those of ``writes`` that become true if the step errs. The others always become false."""
+    copies: Sequence[tuple[int, int]] = ()
+    """Before the writing, if any of the first facts holds, the second becomes true."""
+
+    def sources(self, facts: int) -> int:
+        """The facts of which any, held before the point, makes one of these hold after it."""
+        copied = (source for source, copy in self.copies if copy & facts)
+        return reduce(or_, copied, facts & ~self.writes)
 
 
 def backward(flowchart: Flowchart, nothing: T, value: Callable[[int, list[T]], T]) -> list[T]:
@@ -58,6 +67,7 @@ def may_hold(flowchart: Flowchart, uses: Sequence[Use], initial: int) -> list[in
         changed = False
         for at, use in enumerate(uses):
             after = found[at] & ~use.writes | use.raises if use.writes else found[at]
+            after = reduce(or_, (copy for source, copy in use.copies if source & found[at]), after)
             for to in flowchart.points[at].following:
                 if after & ~found[to]:
                     found[to] |= after
@@ -118,8 +128,8 @@ class Memory:
         possible = may_hold(flowchart, uses, initial)
 
         def groups(at: int, found: list[list[int]]) -> list[int]:
-            kept = possible[at] & ~uses[at].writes
-            later = [group & kept for to in flowchart.points[at].following for group in found[to]]
+            use, following = uses[at], flowchart.points[at].following
+            later = [use.sources(group) & possible[at] for to in following for group in found[to]]
             return _refined([*later, *(asked & possible[at] for asked in uses[at].asks)])
 
         self._keys: list[dict[int, str]] = []
@@ -144,9 +154,9 @@ class Memory:
         for group, key in self._keys[following].items():
             if erred and group & use.raises:
                 found[key] = TRUE
-            elif group in before and not group & use.writes:
+            elif group in before and not (group & use.writes or use.copies):
                 found[key] = Name(before[group])
-            elif (value := self.any(point, group & ~use.writes)) != FALSE:
+            elif (value := self.any(point, use.sources(group))) != FALSE:
                 found[key] = value
         return {key: value for key, value in found.items() if value != Name(key)}
 
@@ -156,7 +166,9 @@ class FullMemory:
 
     def __init__(self, uses: Sequence[Use], stem: str, initial: int = 0) -> None:
         self._uses = uses
-        count = max(mask.bit_length() for use in uses for mask in (use.writes, *use.asks))
+        count = max(
+            mask.bit_length() for use in uses for mask in (use.writes, *use.asks, *(c for _, c in use.copies))
+        )
         self.variables = [Variable(f"{stem}\n{bit}", initial=initial >> bit & 1) for bit in range(count)]
 
     def any(self, point: int, mask: int) -> Expression:
@@ -165,4 +177,7 @@ class FullMemory:
     def updates(self, point: int, following: int, erred: bool) -> dict[str, Expression]:
         use = self._uses[point]
         raised = use.raises if erred else 0
-        return {self.variables[bit].key: TRUE if raised >> bit & 1 else FALSE for bit in bits_of(use.writes)}
+        found: dict[str, Expression] = {
+            self.variables[bit].key: TRUE if raised >> bit & 1 else FALSE for bit in bits_of(use.writes)
+        }
+        return found | {self.variables[c.bit_length() - 1].key: self.any(point, s | c) for s, c in use.copies}

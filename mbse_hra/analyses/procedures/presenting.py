@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
@@ -12,37 +12,19 @@ import numpy as np
 from mbse_hra.analyses.procedures.description import Description
 from mbse_hra.analyses.procedures.figures import WORK, Figures
 from mbse_hra.analyses.procedures.inputs import shown
+from mbse_hra.analyses.procedures.repeats import Repeat
 from mbse_hra.analyses.procedures.scenarios import central, in_scenario
 from mbse_hra.analyses.procedures.steps import Step
 from mbse_hra.engines.markov.simulation import CONFIDENCE
 from mbse_hra.engines.markov.solving import ACCURACY
 from mbse_hra.engines.markov.states import Floats
 from mbse_hra.model import results
+from mbse_hra.model.classes import Element
 from mbse_hra.model.navigation import label
 
 Json = dict[str, Any]
 
 _MEASURES = ("visits", "repeats", "general", "eventual", "if_perfect", "improvement")
-
-
-class Deferred(Mapping[str, object]):
-    """Details that are worked out when first read, so that a table or a sweep does not pay for them."""
-
-    def __init__(self, make: Callable[[], Json]) -> None:
-        self._make = make
-
-    @cached_property
-    def _made(self) -> Json:
-        return self._make()
-
-    def __getitem__(self, key: str) -> object:
-        return self._made[key]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._made)
-
-    def __len__(self) -> int:
-        return len(self._made)
 
 
 def _number(value: float) -> float | None:
@@ -97,6 +79,11 @@ class Presentation:
             "expected_rework": _figure(self._figures.work[:, 1]),
             "nodes": self._nodes,
             "edges": edges,
+            "loops": [
+                {"decision": r.decision.path, "to": _target(r), "repeats": r.repeats, "reason": r.reason}
+                for r in self._description.repeats
+            ],
+            "diagnoses": [step.path for step in self._description.diagnoses],
             "ranking": [node["id"] for node in ranked],
             "omitted": self._figures.each_step().omitted or None,
         }
@@ -124,15 +111,21 @@ class Presentation:
         value, *bounds = (dict(zip(_MEASURES, map(_number, row), strict=True)) for row in rows)
         node = {
             "id": step.path,
-            "element_id": step.element.id,
+            "element_id": self._subject(step).id,
             "name": step.name if step.element.name and not step.implied else "",
-            "kind": step.kind,
+            "kind": step.kind if step.is_rated else "not_rated",
             "parent": step.owner.path if step.owner and step.owner.owner else None,
             "hep": self._hep(step),
             "perfect": step in self._scenarios.perfect,
         }
         at_lower, at_upper = bounds if len(bounds) == 2 else (None, None)
         return node | value | {"at_lower": at_lower, "at_upper": at_upper}
+
+    def _subject(self, step: Step) -> Element:
+        """The element that has its result, or else its declaration."""
+        study = self._description.vocabulary.study
+        result = study.main_result(step.element)
+        return result.subject if result else study.occurrences.declaration(step.element)
 
     def _hep(self, step: Step) -> float | None:
         """Before any dependence, averaged over the periods."""
@@ -148,7 +141,11 @@ class Presentation:
         summary, outcome = self.summary(observed), self._description.observed[observed].outcome
         when = "at any time in" if outcome and outcome.ever else "at the end of"
         written = outcome.condition if outcome else self._description.procedure.error
-        condition = " ".join((written or "a task is incorrect or a defect remains").split())
+        diagnoses = ", ".join(step.path for step in self._description.diagnoses)
+        default = (
+            f"a task is incorrect{diagnoses and f', a diagnosis is wrong ({diagnoses})'} or a defect remains"
+        )
+        condition = " ".join((written or default).split())
         yield results.Step(
             "Measure", [f"The probability that, {when} '{self._root.name}': {condition}", *self._how()]
         )
@@ -174,6 +171,12 @@ class Presentation:
 
     def derive_error(self) -> Iterator[results.Step]:
         yield from self.derive_observed(0)
+        if repeats := self._description.repeats:
+            lines = ["Rework replaces the round before. New work keeps the errors that stand when it starts."]
+            rows = [(r.decision.path, _target(r), r.repeats.replace("_", " "), r.reason) for r in repeats]
+            yield results.Step("Loops", lines, ("decision", "branch to", "is", "because"), rows)
+        if unrated := [node["id"] for node in self._nodes if node["kind"] == "not_rated"]:
+            yield results.Step("Not rated", [f"Taken never to go wrong: {', '.join(unrated)}."])
         if submodels := [node for node in self._nodes if node["kind"] == "submodel"]:
             lines = [
                 "Eventual: one of its tasks or decisions is wrong at the end.",
@@ -205,7 +208,7 @@ class Presentation:
             ),
             *self._how(),
         ]
-        repeated = [node for node in self._nodes if node["kind"] in WORK and node["repeats"]]
+        repeated = [node for node in self._nodes if node["kind"] in (*WORK, "not_rated") and node["repeats"]]
         repeated.sort(key=lambda node: -float(f"{node['repeats']:.9e}"))
         columns: tuple[str, ...] = ("visits", "repeats")
         if len(self._scenarios.bounds) == 2:
@@ -225,6 +228,10 @@ class Presentation:
             how = f"A Markov chain of {figures.states:,} states, solved to {ACCURACY:g} relative."
         perfect = ", ".join(map(label, self._description.procedure.perfect))
         return [how, *([f"Taken never to err: {perfect}."] if perfect else [])]
+
+
+def _target(repeat: Repeat) -> str:
+    return repeat.decision.branches[repeat.branch].target.name
 
 
 def _by_improvement(node: Json) -> float:

@@ -7,15 +7,17 @@ from itertools import pairwise
 
 from mbse_hra.analyses.procedures.labels import may_be_answer
 from mbse_hra.analyses.procedures.steps import ACTIONS, DECISIONS, Findings, Step, connect
+from mbse_hra.analyses.study import Study
+from mbse_hra.analyses.tasks.assessed import assessments
 from mbse_hra.foundation.caps import NESTING, PROCEDURE_STEPS
 from mbse_hra.foundation.diagnostics import refusal
 from mbse_hra.foundation.rule_ids import Rule
-from mbse_hra.model.annotations import assessments, effective, lineage
+from mbse_hra.model.annotations import own
 from mbse_hra.model.classes import Action, Chance, Criterion, Element, Flow, Node, OtherElement, Partition
-from mbse_hra.model.navigation import label, owners, qualified_name, walk
+from mbse_hra.model.navigation import label, owners, qualified_name
 
 
-def read_steps(procedure: Element, findings: Findings) -> Step:
+def read_steps(study: Study, procedure: Element, findings: Findings) -> Step:
     """The procedure as a sub-model. Raises ``InputError`` past a cap, or if an activity calls itself."""
     root = Step(procedure, "submodel", label(procedure))
     findings.need(procedure)
@@ -23,14 +25,13 @@ def read_steps(procedure: Element, findings: Findings) -> Step:
         cause = f"'{root.name}' is both a procedure and an assessed task, and can have only one result"
         findings.error(Rule.CONFLICTING_INPUTS, procedure, cause, "assess its steps, and not the whole")
     lifted: dict[Step, list[Flow]] = {}
-    contents = _contents(procedure)
-    pending = [root]
+    pending, count = [root], 0
     while pending:
         scope = pending.pop()
-        members, flows = contents[scope.element]
+        members, lifted[scope] = _content(scope.element)
+        PROCEDURE_STEPS.check(count := count + len(members), procedure.location, f"'{root.name}'")
         NESTING.check(sum(1 for _ in scope.owners()), scope.element.location, f"'{scope.name}'")
-        _add_steps(scope, members, findings)
-        lifted[scope] = flows
+        _add_steps(study, scope, members, findings)
         pending += [step for step in reversed(scope.steps) if step.kind == "submodel"]
     _add_flows(lifted, findings)
     if not root.steps:
@@ -39,34 +40,14 @@ def read_steps(procedure: Element, findings: Findings) -> Step:
     return root
 
 
-def _contents(procedure: Element) -> dict[Element, tuple[list[Element], list[Flow]]]:
-    """Of the procedure and each sub-model. Counts the steps that the calls stand for, without making them."""
-    contents: dict[Element, tuple[list[Element], list[Flow]]] = {}
-    sizes: dict[Element, int] = {}
-    pending = [(procedure, False)]
-    while pending:
-        element, entered = pending.pop()
-        if entered:
-            # A call that closes a circle has no size yet. It is refused when it is reached.
-            sizes[element] = sum(1 + sizes.get(member, 0) for member in contents[element][0])
-            PROCEDURE_STEPS.check(sizes[element], procedure.location, f"'{label(procedure)}'")
-        elif element not in contents:
-            members, _ = contents[element] = _content(element)
-            pending.append((element, True))
-            pending += [(member, False) for member in reversed(members) if _kind(member) == "submodel"]
-    return contents
-
-
 def _content(element: Element) -> tuple[list[Element], list[Flow]]:
-    """The nodes and flows that it owns or inherits, less those that are redefined."""
+    """Its nodes and flows, also those that a swimlane holds."""
     found = []
-    pending = [child for holder in lineage(element) for child in holder.children][::-1]
+    pending = list(reversed(element.children))
     while pending:
         found.append(child := pending.pop())
         if isinstance(child, Partition):
             pending += reversed(child.children)
-    redefined = {g for child in found for g in child.generals if g.owner is not child.owner}
-    found = [child for child in found if child not in redefined]
     flows = [child for child in found if isinstance(child, Flow)]
     ends = {end for flow in flows for end in (*flow.sources, *flow.targets)}
     members: list[Element] = [
@@ -75,52 +56,51 @@ def _content(element: Element) -> tuple[list[Element], list[Flow]]:
     return members, flows
 
 
-def _add_steps(scope: Step, members: list[Element], findings: Findings) -> None:
+def _add_steps(study: Study, scope: Step, members: list[Element], findings: Findings) -> None:
+    occurrences = study.occurrences
     names: Counter[str] = Counter()
     for member in members:
-        findings.need(member)
         name = label(member)
         while names[name]:
             names[label(member)] += 1
             name = f"{label(member)} ({names[label(member)]})"
         names[name] = 1
         step = Step(member, _kind(member), name, scope)
+        circle = occurrences.circle(member) if step.kind == "automated" and not own(member, Chance) else ""
+        if step.kind == "submodel" and any(o.element.children is member.children for o in step.owners()):
+            circle = " -> ".join(s.name for s in reversed([step, *step.owners()]))
+        if circle or (step.kind == "submodel" and (circle := occurrences.circle(member))):
+            cause = f"an activity calls itself: {circle}"
+            raise refusal(Rule.CYCLE, member.location, cause, "draw it as a loop", qualified_name(member))
+        findings.need(member)
+        findings.failed |= not study.is_counted(member)
         if isinstance(member, OtherElement):
             cause = f"'{name}' is a {member.metaclass}, which a procedure cannot hold"
             findings.error(Rule.UNSUPPORTED, member, cause, "draw it with actions and control nodes")
-        if step.kind == "submodel" and any(_body(owner.element) == _body(member) for owner in step.owners()):
-            circle = " -> ".join(s.name for s in reversed([step, *step.owners()]))
-            cause = f"an activity calls itself: {circle}"
-            raise refusal(Rule.CYCLE, member.location, cause, "draw it as a loop", qualified_name(member))
-        if step.kind != "submodel" and (hidden := _assigning_inside(member)):
+        elif len(occurrences.referents(member)) > 1:
+            cause = f"'{name}' performs an action that has a multiplicity"
+            findings.error(Rule.UNSUPPORTED, member, cause, "make it a step with that multiplicity")
+        inner = occurrences.inside(member) if step.kind != "submodel" and member.children else ()
+        if hidden := next((e for e in inner if isinstance(e, Action) and ":=" in e.effect), None):
             cause = f"'{name}' counts as one step, so the assignment in '{label(hidden)}' would be lost"
             findings.error(Rule.UNSUPPORTED, hidden, cause, "move it out, or rate the inner steps instead")
         scope.steps.append(step)
-
-
-def _assigning_inside(member: Element) -> Element | None:
-    inner = (element for holder in _body(member) for element in walk(holder))
-    return next((e for e in inner if isinstance(e, Action) and ":=" in e.effect), None)
 
 
 def _kind(member: Element) -> str:
     human = bool(assessments(member))
     if isinstance(member, Node) and member.kind != "decision":
         return member.kind or "merge"
-    if isinstance(member, Node) or effective(member, Criterion):
+    if isinstance(member, Node) or own(member, Criterion):
         return "check" if human else "decision"
     if human:
         return "task"
-    return "submodel" if _body(member) and not effective(member, Chance) else "automated"
-
-
-def _body(element: Element) -> list[Element]:
-    """Those along its lineage that own actions."""
-    return [holder for holder in lineage(element) if any(isinstance(c, Action) for c in holder.children)]
+    has_steps = any(isinstance(child, Action) for child in _content(member)[0])
+    return "submodel" if has_steps and not own(member, Chance) else "automated"
 
 
 def _add_flows(flows: dict[Step, list[Flow]], findings: Findings) -> None:
-    members = {scope: _by_element(scope) for scope in flows}
+    members = {scope: {step.element: step for step in scope.steps} for scope in flows}
     leaving: dict[Step, list[tuple[Step, Flow]]] = defaultdict(list)
     for scope, own_flows in flows.items():
         for flow in own_flows:
@@ -133,14 +113,6 @@ def _add_flows(flows: dict[Step, list[Flow]], findings: Findings) -> None:
         if not any(step.outgoing for step in scope.steps):
             for before, after in pairwise(step for step in scope.steps if step.kind in ACTIONS):
                 connect(before, after)
-
-
-def _by_element(scope: Step) -> dict[Element, Step]:
-    """An inherited flow still names the step that was redefined."""
-    inherited = {
-        held: step for step in scope.steps for held in lineage(step.element) if isinstance(held, Action)
-    }
-    return inherited | {step.element: step for step in scope.steps}
 
 
 def _ends(
@@ -173,7 +145,7 @@ def _ends(
 
 def _connect(source: Step, targets: list[tuple[Step, Flow]], findings: Findings) -> None:
     def conditional(flow: Flow) -> bool:
-        return bool(flow.guard or effective(flow, Chance) or (len(targets) > 1 and may_be_answer(flow.name)))
+        return bool(flow.guard or own(flow, Chance) or (len(targets) > 1 and may_be_answer(flow.name)))
 
     if source.kind in DECISIONS:
         # An action that decides may still hand on an object, whatever it decides.

@@ -40,7 +40,7 @@ class _Sampler:
         self.steps = list(dict.fromkeys(point.step for point in points if point.role in ("run", "leave")))
         column = {step: at for at, step in enumerate(self.steps)}
         # Entering a sub-model and drawing a defect count in an extra row.
-        counted = [m.point >= 0 and points[m.point].role != "enter" for m in compiled.moves]
+        counted = [m.point >= 0 and points[m.point].role in ("run", "leave") for m in compiled.moves]
         self._rows = np.array(
             [column[points[m.point].step] if c else -1 for m, c in zip(compiled.moves, counted, strict=True)]
         )

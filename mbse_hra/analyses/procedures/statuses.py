@@ -23,9 +23,10 @@ from mbse_hra.engines.expressions.tree import (
     negation,
 )
 from mbse_hra.foundation.diagnostics import closest
-from mbse_hra.model.annotations import effective
+from mbse_hra.model.annotations import own
 from mbse_hra.model.classes import Chance
 from mbse_hra.model.navigation import label
+from mbse_hra.occurrences.expansion import Occurrences
 
 Fact = tuple[Literal["wrong", "not yet"], Step]
 
@@ -33,15 +34,14 @@ STATUSES = ("correct", "incorrect", "done")
 
 
 def can_fail(step: Step) -> bool:
-    return step.kind in ("task", "check") or (
-        step.kind == "automated" and bool(effective(step.element, Chance))
-    )
+    return step.kind in ("task", "check") or (step.kind == "automated" and bool(own(step.element, Chance)))
 
 
 class Statuses:
     """Each fact that is asked about has a bit. Every question is whether any fact of some set holds."""
 
-    def __init__(self, steps: Iterable[Step]) -> None:
+    def __init__(self, steps: Iterable[Step], occurrences: Occurrences) -> None:
+        self._occurrences = occurrences
         self.bits: dict[Fact, int] = {}
         self.sets: dict[str, int] = {}
         """The set of bits that each key stands for."""
@@ -53,7 +53,7 @@ class Statuses:
         for step in steps:
             if step.kind in (*ACTIONS, *DECISIONS) and not step.implied:
                 for owner in (step.owner, None):
-                    self._named[owner, label(step.element)].append(step)
+                    self._named[owner, label(occurrences.declaration(step.element))].append(step)
 
     def mask(self, fact: Fact) -> int:
         """The fact's bit, or 0 if nothing asks about it."""
@@ -69,12 +69,14 @@ class Statuses:
 
     def meaning(self, path: Path, scope: Step) -> Typed:
         """The status that a path such as ``dispense.count.correct`` names. Raises ``ExpressionError``."""
-        step = self._find(path.parts[:-1], scope)
-        if path.parts[-1] == "incorrect":
-            return Typed(self.incorrect([step]), BOOLEAN)
-        wrong = self._wrong(step) if path.parts[-1] == "correct" else 0
-        lacking = self._any(wrong | self._bit(("not yet", step)), f"{step.path} not {path.parts[-1]}")
-        return Typed(negation(lacking), BOOLEAN)
+        steps, status = self._find(path.parts[:-1], scope), path.parts[-1]
+        if status == "incorrect":
+            return Typed(self.incorrect(steps), BOOLEAN)
+        lacking = []
+        for step in steps:
+            wrong = self._wrong(step) if status == "correct" else 0
+            lacking.append(self._any(wrong | self._bit(("not yet", step)), f"{step.path} not {status}"))
+        return Typed(negation(any_of(lacking)), BOOLEAN)
 
     def gathered(self, expression: Expression) -> Expression:
         """Makes one question of ``a.incorrect or b.incorrect``, so that states need not tell them apart."""
@@ -121,17 +123,18 @@ class Statuses:
         self.words[key] = min(words, self.words.get(key, words), key=lambda text: (len(text), text))
         return Name(key)
 
-    def _find(self, parts: tuple[str, ...], scope: Step) -> Step:
+    def _find(self, parts: tuple[str, ...], scope: Step) -> list[Step]:
+        """One step, or all the copies of one that has a multiplicity."""
         first, *rest = (" ".join(part.split()) for part in parts)
         for space in (scope, *scope.owners(), None):
             found = self._named.get((space, first), [])
             for name in rest:
                 found = [inner for step in found for inner in self._named.get((step, name), [])]
-            if len(found) > 1:
+            if len(found) > 1 and len({self._occurrences.first_copy(step.element) for step in found}) > 1:
                 cause = f"'{parts[-1]}' fits {len(found)} steps: {', '.join(step.path for step in found[:4])}"
                 raise ExpressionError(cause, "put its sub-model before it, as in outer.inner, or rename one")
             if found:
-                return found[0]
+                return found
         near = closest(parts[-1], (name for space, name in self._named if space is None))
         remedy = f"did you mean '{near}'?" if near and near != parts[-1] else "check the name"
         raise ExpressionError(f"no step is named '{'.'.join(parts)}'", remedy)

@@ -27,6 +27,8 @@ class Step:
     owner: Step | None = None
     implied: bool = False
     """True for the decision that guards on the flows out of another kind of node stand for."""
+    is_rated: bool = True
+    """False for an ``automated`` step of which nothing says that it is automated, or how it can fail."""
     steps: list[Step] = field(default_factory=list)
     incoming: list[Edge] = field(default_factory=list)
     outgoing: list[Edge] = field(default_factory=list)

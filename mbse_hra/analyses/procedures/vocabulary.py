@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
+from functools import cached_property
 
 from mbse_hra.analyses.procedures.statuses import STATUSES, Statuses
 from mbse_hra.analyses.procedures.steps import Findings, Step
 from mbse_hra.analyses.study import Study
-from mbse_hra.analyses.variables import Declarations, Names, Variables, is_variable
+from mbse_hra.analyses.variables import Declarations, Variables, is_variable
 from mbse_hra.engines.expressions.checking import Typed
 from mbse_hra.engines.expressions.parsing import parse_effect
 from mbse_hra.engines.expressions.tree import (
@@ -22,9 +24,9 @@ from mbse_hra.engines.expressions.tree import (
 )
 from mbse_hra.foundation.diagnostics import Location
 from mbse_hra.foundation.rule_ids import Rule
-from mbse_hra.model.annotations import effective, lineage
+from mbse_hra.model.annotations import own
 from mbse_hra.model.classes import Action, Attribute, Defect, DefectEffect, Element
-from mbse_hra.model.navigation import label
+from mbse_hra.model.navigation import children, label
 
 ERROR = "error\n"
 """The key that stands for the procedure's error until that is known."""
@@ -36,11 +38,14 @@ class Vocabulary:
     """What cannot be read is reported, and stands as false or as no change."""
 
     def __init__(self, study: Study, root: Step, findings: Findings) -> None:
-        self._findings, self._names = findings, study.shared(Names)
+        self.study, self._findings, self._names = study, findings, study.occurrences
         self._variables = Variables(study, self._own_name)
         self._scope = self._root = root
         self._prose: list[Step] = []
-        self.statuses = Statuses(root.inside())
+        self.statuses = Statuses(root.inside(), study.occurrences)
+        self.questions = 0
+        """How often an expression has named a status so far."""
+        self._set_on_error: dict[str, None] = {}
         self.defects: dict[str, float | None] = {}
         """After ``declare``, each defect's key, with its probability if it has one."""
 
@@ -54,10 +59,11 @@ class Vocabulary:
         """What the step changes when it is done correctly, and when it goes wrong."""
         right = self._assignments(step)
         wrong: Updates = {}
-        if (effect := effective(step.element, DefectEffect)) is not None:
+        if (effect := own(step.element, DefectEffect)) is not None:
             right |= dict.fromkeys(self._flags(step, effect, "clears"), FALSE)
             right |= dict.fromkeys(self._flags(step, effect, "sets"), TRUE)
             wrong = dict.fromkeys(self._flags(step, effect, "sets_on_error"), TRUE)
+            self._set_on_error.update(dict.fromkeys(wrong))
             for both in (defect for defect in effect.clears if defect in effect.sets):
                 cause = f"'{step.name}' both clears and sets '{label(both)}'"
                 self._findings.error(
@@ -67,7 +73,7 @@ class Vocabulary:
 
     def locals_of(self, submodel: Step) -> list[str]:
         """The keys of the attributes, other than defects, that its activity owns and that anything names."""
-        held = [attribute for attribute in _attributes(submodel) if not effective(attribute, Defect)]
+        held = [attribute for attribute in _attributes(submodel) if not own(attribute, Defect)]
         return [key for attribute in held if (key := self._variables.key(attribute))]
 
     def declare(self) -> Declarations:
@@ -75,7 +81,7 @@ class Vocabulary:
         held = [attribute for submodel in submodels for attribute in _attributes(submodel)]
         drawn = {}
         for attribute in dict.fromkeys((*held, *self._variables.attributes.values())):
-            if (defect := effective(attribute, Defect)) and (key := self._flag(attribute, attribute, None)):
+            if (defect := own(attribute, Defect)) and (key := self._flag(attribute, attribute, None)):
                 self.defects[key] = defect.probability
                 if defect.probability is not None:
                     drawn[attribute] = 0
@@ -84,6 +90,22 @@ class Vocabulary:
         self._findings.failed |= found is None
         return found or Declarations([], {}, [])
 
+    def flaws(self) -> Iterator[str]:
+        """After ``declare``, the keys that are true while something is wrong."""
+        yield from (*self.defects, *self._set_on_error)
+        wrong = sum(self.statuses.mask(fact) for fact in self.statuses.bits if fact[0] == "wrong")
+        yield from (key for key, mask in self.statuses.sets.items() if mask & wrong)
+
+    @cached_property
+    def spellings(self) -> dict[str, str]:
+        """In a digest, the variables that an activity has in each of its calls go by one name."""
+        first: dict[tuple[Element, str], str] = {}
+        return {
+            key: first.setdefault((self._names.declaration(attribute), attribute.value), key)
+            for key, attribute in self._variables.attributes.items()
+            if key not in self.defects
+        }
+
     def attribute(self, key: str) -> Attribute:
         return self._variables.attributes[key]
 
@@ -91,6 +113,7 @@ class Vocabulary:
         is_status = len(path.parts) > 1 and path.parts[-1] in STATUSES and path.separators[-1] == "."
         if not (is_status or path.parts == ("error",)) or self._is_attribute(path, scope):
             return None
+        self.questions += 1
         return self.statuses.meaning(path, self._scope) if is_status else Typed(Name(ERROR), BOOLEAN)
 
     def _is_attribute(self, path: Path, scope: Element) -> bool:
@@ -98,8 +121,8 @@ class Vocabulary:
         return found is not None
 
     def _assignments(self, step: Step) -> Updates:
-        holder = next((h for h in lineage(step.element) if isinstance(h, Action) and h.effect.strip()), None)
-        if holder is None or step.implied:
+        holder = step.element
+        if not (isinstance(holder, Action) and holder.effect.strip()) or step.implied:
             return {}
         if not self._assigns(holder.effect, step.element):
             self._prose.append(step)
@@ -127,7 +150,7 @@ class Vocabulary:
     def _warn_of_prose(self) -> None:
         names = {label(attribute) for attribute in self._variables.attributes.values()}
         for step in self._prose:
-            body = " ".join(holder.effect for holder in lineage(step.element) if isinstance(holder, Action))
+            body = step.element.effect if isinstance(step.element, Action) else ""
             if named := sorted(names.intersection(re.findall(r"\w+", body))):
                 cause = f"the body of '{step.name}' names '{named[0]}' but assigns nothing"
                 self._findings.warning(
@@ -142,7 +165,7 @@ class Vocabulary:
         cause, remedy = f"'{label(target)}' is no Boolean attribute", "a defect must be one"
         try:
             if isinstance(target, Attribute):
-                key, kind = self._variables.assigned(target)
+                key, kind = self._variables.assigned(target, holder)
                 if kind == BOOLEAN:
                     return key
         except ExpressionError as error:
@@ -152,6 +175,4 @@ class Vocabulary:
 
 
 def _attributes(submodel: Step) -> list[Attribute]:
-    found = [c for holder in lineage(submodel.element) for c in holder.children if isinstance(c, Attribute)]
-    redefined = {general for attribute in found for general in attribute.generals}
-    return [attribute for attribute in found if attribute not in redefined]
+    return children(submodel.element, Attribute)

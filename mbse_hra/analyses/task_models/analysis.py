@@ -4,17 +4,20 @@ from __future__ import annotations
 
 from mbse_hra.analyses.study import Study
 from mbse_hra.analyses.task_models.compiling import Event, compile_model
-from mbse_hra.analyses.task_models.reading import Interaction, interactions
+from mbse_hra.analyses.task_models.reading import Interaction, interactions, task_models
 from mbse_hra.analyses.task_models.results import outcome_result
 from mbse_hra.analyses.task_models.solving import Shortfall, solve
-from mbse_hra.analyses.task_models.strays import report_idle_options, report_stray_outcomes, report_unreached
 from mbse_hra.analyses.task_models.tree import EXECUTING, root_activities
+from mbse_hra.analyses.task_models.unused_input import (
+    report_idle_options,
+    report_stray_outcomes,
+    report_unreached,
+)
 from mbse_hra.engines.markov.bounding import Search
 from mbse_hra.engines.markov.budget import Budget
 from mbse_hra.engines.markov.stepping import RangeError, Stepper
 from mbse_hra.foundation.diagnostics import InputError
 from mbse_hra.foundation.rule_ids import Rule
-from mbse_hra.model.annotations import own
 from mbse_hra.model.classes import TaskModel
 from mbse_hra.model.navigation import label, qualified_name
 
@@ -32,7 +35,7 @@ def analyze(study: Study) -> None:
         )
     report_stray_outcomes(study)
     readable = list(interactions(study))
-    if len(readable) == sum(1 for element in study.elements if own(element, TaskModel)):
+    if len(readable) == len(task_models(study)):
         report_unreached(study, readable)
     for interaction in readable:
         report_idle_options(study, interaction.element)
@@ -61,6 +64,7 @@ def _add_outcomes(study: Study, interaction: Interaction) -> None:
     )
     for found in zip(questions, answers, causes, strict=True):
         study.add(outcome_result(interaction, *found, study.options))
+        study.work[found[0].element] = [home, *(root.element for root in interaction.roots)]
     width = max(answer.upper - answer.lower for answer in answers)
     for shortfall in shortfalls:
         cause, remedy = _shortfall(shortfall, title, answers[0].solver, width)

@@ -10,7 +10,7 @@ from mbse_hra.analyses.task_models.tree import TaskNode
 from mbse_hra.analyses.tasks.tasks import Tasks
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.methods.cream import bedford_hep
-from mbse_hra.model.annotations import effective
+from mbse_hra.model.annotations import own
 from mbse_hra.model.classes import Cognition, Context, Element
 from mbse_hra.model.navigation import label, owners, qualified_name
 from mbse_hra.model.results import Input, tag_input
@@ -44,7 +44,7 @@ def rate(
     ratings = {}
     for root in roots:
         outer = _Setting()
-        for holder in reversed(surroundings(root, home)):
+        for holder in reversed(surroundings(study, root, home)):
             outer = _within(study, outer, holder, inputs)
         for node in root.walk():
             setting = _within(study, settings[node.parent] if node.parent else outer, node.element, inputs)
@@ -71,16 +71,17 @@ def rate(
     return ratings, inputs
 
 
-def surroundings(root: TaskNode, home: Element) -> list[Element]:
+def surroundings(study: Study, root: TaskNode, home: Element) -> list[Element]:
     """Nearest first: the person, what else holds only the task, then the task model and what holds that."""
     shared = [home, *owners(home)]
-    own = [holder for holder in (root.person, *owners(root.element)) if holder and holder not in shared]
-    return list(dict.fromkeys((*own, *shared)))
+    written = study.occurrences.spaces(root.element)[1:] if root.element.is_derived else ()
+    around = (root.person, *owners(root.element), *written)
+    return list(dict.fromkeys((*(holder for holder in around if holder and holder not in shared), *shared)))
 
 
 def _within(study: Study, outer: _Setting, element: Element, inputs: list[Input]) -> _Setting:
     total, off = outer
-    stated, context = effective(element, Cognition), effective(element, Context)
+    stated, context = own(element, Cognition), own(element, Context)
     if context and (rated := study.shared(Tasks).cpc_sum(element)) and rated[0] is not None:
         total = rated[0]
         inputs += rated[1]

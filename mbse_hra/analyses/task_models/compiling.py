@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from functools import cache
 from typing import NamedTuple
 
+from mbse_hra.analyses.formulas import Formulas
 from mbse_hra.analyses.task_models.draws import Draws, Mode, Peers
-from mbse_hra.analyses.task_models.formulas import Formulas
 from mbse_hra.analyses.task_models.moves import Generator, Move
 from mbse_hra.analyses.task_models.reactions import AFTER_STEP, AT_ONCE, Case
 from mbse_hra.analyses.task_models.reading import Interaction, Question

@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import pairwise, product
 from typing import NamedTuple
 
-from mbse_hra.analyses.task_models.formulas import Formulas
+from mbse_hra.analyses.formulas import Formulas
 from mbse_hra.engines.expressions.tree import Constant, Expression, apply, choice, sum_of
 from mbse_hra.foundation.caps import TASK_MOVES
 from mbse_hra.foundation.diagnostics import Location

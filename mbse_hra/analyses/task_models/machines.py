@@ -10,8 +10,7 @@ from mbse_hra.analyses.study import Study
 from mbse_hra.engines.expressions.tree import Expression, Member, Type, any_of, equals
 from mbse_hra.engines.markov.program import Variable, enumerated
 from mbse_hra.foundation.rule_ids import Rule
-from mbse_hra.model.annotations import lineage
-from mbse_hra.model.classes import Element, Node, OtherElement, Region, State, Transition
+from mbse_hra.model.classes import Element, Node, OtherElement, Region, State, StateMachine, Transition
 from mbse_hra.model.navigation import children, kind_name, label, qualified_name
 
 
@@ -45,19 +44,14 @@ def read_regions(study: Study, machines: Sequence[Element]) -> list[FlatRegion]:
     """The regions in the order in which they react. One that is malformed is reported, and left out."""
     found: list[FlatRegion] = []
     for machine in sorted(machines, key=label):
-        if not study.is_whole(machine):
+        if not (study.is_whole(machine) and study.is_counted(machine)):
             continue
-        holders = [holder for holder in lineage(machine) if _vertices(holder) or children(holder, Region)]
-        if len(holders) != 1 or any(children(h, Transition) for h in lineage(machine) if h is not holders[0]):
-            why = (
-                "is defined partly in itself and partly in what it specialises"
-                if holders
-                else "has no states"
-            )
+        regions: list[Element] = sorted(children(machine, Region), key=label)
+        if bool(regions) == bool(_vertices(machine)):
+            why = "has states beside its regions" if regions else "has no states"
             _error(study, Rule.INVALID_STRUCTURE, machine, f"the machine {_named(machine)} {why}", "mend it")
             continue
-        regions: list[Element] = sorted(children(holders[0], Region), key=label)
-        for region in regions or holders:
+        for region in regions or [machine]:
             element = region if regions else machine
             key = f"{label(element)}\n\n\n{' ' * len(found)}"
             if flat := _flattened(study, element, region, key):
@@ -116,7 +110,9 @@ def _check_vertex(study: Study, vertex: Element) -> None:
     elif children(vertex, Region):
         cause = f"the state {_named(vertex)} has concurrent regions"
         _error(study, Rule.UNSUPPORTED, vertex, cause, "make them regions of the machine itself")
-    elif any(_vertices(holder) or children(holder, Region) for holder in list(lineage(vertex))[1:]):
+    elif any(
+        isinstance(kind, StateMachine) and kind.children for kind in study.occurrences.kinds(vertex)[1:]
+    ):
         cause = f"the state {_named(vertex)} is a submachine"
         _error(study, Rule.UNSUPPORTED, vertex, cause, "write its states inside it")
 

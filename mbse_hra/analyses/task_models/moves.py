@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from mbse_hra.analyses.task_models.formulas import Formulas, folded
+from mbse_hra.analyses.formulas import Formulas, folded
 from mbse_hra.analyses.task_models.reading import CONDITIONS, Interaction
 from mbse_hra.analyses.task_models.rules import ErrorRule, rule_set
 from mbse_hra.analyses.task_models.tree import DONE, EXECUTING, EXECUTION, READY, Deed, TaskNode

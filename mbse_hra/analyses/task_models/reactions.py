@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mbse_hra.analyses.formulas import folded, shown
 from mbse_hra.analyses.study import Study
-from mbse_hra.analyses.task_models.formulas import folded, shown
 from mbse_hra.analyses.task_models.machines import FlatRegion, is_passing
 from mbse_hra.analyses.variables import Declarations, Variables
 from mbse_hra.engines.expressions.evaluation import evaluator
@@ -26,9 +26,10 @@ from mbse_hra.engines.expressions.tree import (
     negation,
     simultaneous,
 )
+from mbse_hra.engines.markov.program import complement
 from mbse_hra.foundation.caps import TASK_MOVES
 from mbse_hra.foundation.rule_ids import Rule
-from mbse_hra.model.annotations import effective, tags
+from mbse_hra.model.annotations import own, tags
 from mbse_hra.model.classes import Chance, Element, Node, State, Transition
 from mbse_hra.model.navigation import label, qualified_name
 from mbse_hra.model.results import Input
@@ -36,6 +37,8 @@ from mbse_hra.model.results import Input
 # The two events that are no signal. A signal's name has no line break.
 AT_ONCE, AFTER_STEP = "\nat once", "\nafter a step"
 _ROUNDING = 1e-9
+# What is left where probabilities such as three thirds are written to their last digit.
+_NOTHING = 4e-16
 
 
 class Way(NamedTuple):
@@ -89,7 +92,7 @@ def read_expressions(study: Study, region: FlatRegion, variables: Variables) -> 
 
 
 def _probability(study: Study, transition: Transition) -> float | None:
-    if (chance := effective(transition, Chance)) is None:
+    if (chance := own(transition, Chance)) is None:
         return None
     name = qualified_name(transition)
     for tag in sorted(tags(chance).keys() & {"condition", "otherwise", "yes_branch"}):
@@ -162,7 +165,7 @@ class System:
 
     def _group(self, source: Element, event: str, guard: Expression, rivals: list[Arc]) -> _Group:
         certain = [arc for arc in rivals if arc.probability is None]
-        rest = 1 - math.fsum(arc.probability or 0 for arc in rivals)
+        rest = complement(*(arc.probability or 0 for arc in rivals))
         if len(certain) > 1:
             self._overlap(*certain[:2])
         elif rest < -_ROUNDING or (rest > _ROUNDING and not certain and is_passing(source)):
@@ -174,7 +177,7 @@ class System:
         if event and is_passing(source):
             cause = f"a transition that leaves a pseudostate has the trigger {event}"
             self._error(Rule.INVALID_STRUCTURE, rivals[0].transition, cause, "remove the trigger")
-        event = event or (AT_ONCE if certain or rest <= _ROUNDING else AFTER_STEP)
+        event = event or (AT_ONCE if certain or is_passing(source) or rest <= _NOTHING else AFTER_STEP)
         shares = [(max(rest, 0) if arc.probability is None else arc.probability, arc) for arc in rivals]
         return _Group(source, event, guard, shares)
 
@@ -232,7 +235,7 @@ def _region_cases(region: FlatRegion, text: RegionText, groups: list[_Group]) ->
             here = rivals.get((source, event), [])
             for group in here:
                 ways = [_way(region, text, leaf, *share) for share in group.arcs if share[0] > 0]
-                if (rest := 1 - math.fsum(way.probability for way in ways)) > _ROUNDING:
+                if (rest := complement(*(way.probability for way in ways))) > _NOTHING:
                     ways.append(Way(rest, {}))
                 guard = all_of([region.is_at([leaf]), group.guard, negation(any_of(inner))])
                 cases[event].append(Case(guard, ways))

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from mbse_hra.analyses.formulas import folded, shown
 from mbse_hra.analyses.outcomes import outcomes_of
 from mbse_hra.analyses.study import Study
 from mbse_hra.analyses.task_models.cognition import Rating, rate
-from mbse_hra.analyses.task_models.formulas import folded, shown
 from mbse_hra.analyses.task_models.machines import read_regions
 from mbse_hra.analyses.task_models.reactions import System, read_expressions
 from mbse_hra.analyses.task_models.tree import DONE, TaskNode, read_trees, root_activities
@@ -17,12 +17,13 @@ from mbse_hra.analyses.variables import Declarations, Variables
 from mbse_hra.engines.expressions.tree import FALSE, INTEGER, Expression, ExpressionError
 from mbse_hra.foundation.diagnostics import Diagnostics, InputError, closest
 from mbse_hra.foundation.rule_ids import Rule
-from mbse_hra.model.annotations import effective, own
+from mbse_hra.model.annotations import own
 from mbse_hra.model.classes import (
     Action,
     Activity,
     Element,
     Outcome,
+    Partition,
     StateMachine,
     TaskActivity,
     TaskModel,
@@ -56,9 +57,15 @@ class Interaction(NamedTuple):
     inputs: list[Input]
 
 
+def task_models(study: Study) -> list[Element]:
+    """Definitions before their usages."""
+    found = (element for element, _ in study.annotated(TaskModel) if not isinstance(element, Partition))
+    return sorted(found, key=lambda home: (home.is_derived, not study.occurrences.states(home, TaskModel)))
+
+
 def interactions(study: Study) -> Iterator[Interaction]:
     """Each task model that can be read. What is wrong with the others is reported."""
-    homes = [element for element in study.elements if own(element, TaskModel)]
+    homes = task_models(study)
     outcomes = outcomes_of(study, set(homes))
     for home in homes:
         # A finding that an earlier task model shares is kept once, and must still stop this one.
@@ -80,7 +87,7 @@ def interactions(study: Study) -> Iterator[Interaction]:
 
 class _Reader:
     def __init__(self, study: Study, home: Element) -> None:
-        stated = effective(home, TaskModel)
+        stated = own(home, TaskModel)
         assert stated is not None
         self._study, self._home, self._stated = study, home, stated
 
@@ -137,8 +144,12 @@ class _Reader:
         if self._stated.machines:
             return self._named("machines", (StateMachine,), "a state machine")
         study = self._study
-        machines: list[Element] = [e for e in study.elements if isinstance(e, StateMachine)]
-        found = self._nearby([machine for machine in machines if machine not in study.usages])
+        machines: list[Element] = [
+            e
+            for e in study.elements
+            if isinstance(e, StateMachine) and (e.is_derived or not study.occurrences.heirs(e))
+        ]
+        found = self._nearby(machines)
         if len(found) > 1 and self._home not in owners(found[0]):
             cause = f"could operate any of {', '.join(map(label, found[:5]))}"
             self._error(Rule.AMBIGUOUS, "machines", cause, "name its system in machines")
@@ -146,7 +157,10 @@ class _Reader:
         return found
 
     def _nearby(self, candidates: list[Element]) -> list[Element]:
-        return [element for element in candidates if self._home in owners(element)] or candidates
+        """Those inside the task model; or else those that are declared, each as it occurs."""
+        inside = [element for element in candidates if self._home in owners(element)]
+        declared = (element for element in candidates if not element.is_derived)
+        return inside or list(dict.fromkeys(self._study.occurrences.meant(e, self._home) for e in declared))
 
     def _named(self, tag: str, kinds: tuple[type[Element], ...], wanted: str) -> list[Element]:
         named: list[Element] = list(dict.fromkeys(getattr(self._stated, tag)))
@@ -157,7 +171,7 @@ class _Reader:
         return [element for element in named if isinstance(element, kinds)]
 
     def _read_node(self, node: TaskNode, variables: Variables) -> None:
-        stated = effective(node.element, TaskActivity)
+        stated = own(node.element, TaskActivity)
         for tag in CONDITIONS:
             if stated and (text := getattr(stated, tag)) and text.strip():
                 scope, what = stated.origin(tag).element or node.element, f"the {tag.replace('_', ' ')}"

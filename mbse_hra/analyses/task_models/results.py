@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from mbse_hra.analyses.formulas import shown
 from mbse_hra.analyses.options import Options
 from mbse_hra.analyses.task_models.causes import SHARE_DEFINITION, Causes, ErrorPath
-from mbse_hra.analyses.task_models.formulas import shown
 from mbse_hra.analyses.task_models.reading import CONDITIONS, Interaction, Question
 from mbse_hra.analyses.task_models.solving import Answer
 from mbse_hra.analyses.task_models.telling import error_text, step_text
 from mbse_hra.analyses.task_models.tree import TaskNode
-from mbse_hra.model.annotations import effective
+from mbse_hra.model.annotations import own
 from mbse_hra.model.classes import TaskActivity
-from mbse_hra.model.results import Input, Result, Step
+from mbse_hra.model.results import Input, Result, Spread, Step
 
 _PATHS_TOLD = 3
 
@@ -59,6 +59,7 @@ def outcome_result(
         lower=answer.lower,
         upper=answer.upper,
         bounds="confidence" if answer.solver == "simulation" else "guaranteed",
+        spread=Spread(cases=(answer.lower, answer.upper)),
         inputs=inputs,
         details=details,
         derive=lambda: _derivation(interaction, question, answer, causes, in_case),
@@ -71,7 +72,7 @@ def _named(node: TaskNode, numbers: dict[TaskNode, int]) -> dict[str, object]:
 
 
 def _written(node: TaskNode) -> dict[str, str]:
-    stated = effective(node.element, TaskActivity)
+    stated = own(node.element, TaskActivity)
     return {tag: " ".join(getattr(stated, tag).split()) for tag in node.conditions}
 
 

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from mbse_hra.analyses.formulas import shown
 from mbse_hra.analyses.task_models.compiling import Event
-from mbse_hra.analyses.task_models.formulas import shown
 from mbse_hra.analyses.task_models.tree import Deed
 from mbse_hra.engines.expressions.tree import Member
 from mbse_hra.model.classes import Node, Transition

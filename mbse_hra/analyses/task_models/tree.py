@@ -11,7 +11,7 @@ from mbse_hra.engines.expressions.tree import Expression, Member, Name, Operatio
 from mbse_hra.foundation.caps import NESTING, TASK_NODES
 from mbse_hra.foundation.diagnostics import Location, refusal
 from mbse_hra.foundation.rule_ids import Rule
-from mbse_hra.model.annotations import effective, lineage
+from mbse_hra.model.annotations import own
 from mbse_hra.model.classes import (
     Action,
     Activity,
@@ -88,7 +88,8 @@ def root_activities(study: Study) -> list[Element]:
     return [
         element
         for element, _ in study.annotated(TaskActivity)
-        if element not in study.usages and not any(isinstance(o, Action | Activity) for o in owners(element))
+        if not study.occurrences.is_type(element)
+        and not any(isinstance(o, Action | Activity) for o in owners(element))
     ]
 
 
@@ -99,8 +100,7 @@ def read_trees(study: Study, roots: Sequence[Element]) -> list[TaskNode]:
 
 
 def _person(root: Element) -> Element | None:
-    performers = next((holder.performers for holder in lineage(root) if holder.performers), ())
-    return next(iter(performers), root.owner if isinstance(root.owner, Block | Part) else None)
+    return next(iter(root.performers), root.owner if isinstance(root.owner, Block | Part) else None)
 
 
 def _by_name(elements: Sequence[Element]) -> list[Element]:
@@ -123,30 +123,26 @@ class _TreeReader:
             path = f"{path} {len(self._paths)}"
         self._paths.add(path)
         node = TaskNode(element, parent, path, person)
-        if not self._study.is_whole(element):
-            return node
-        self._check_annotations(node)
-        holders = [holder for holder in lineage(element) if children(holder, Action)]
-        if len(holders) > 1:
-            cause = f"'{node.name}' has actions of its own and also those of '{label(holders[1])}'"
-            self._error(Rule.UNSUPPORTED, element, cause, "keep them all in one of the two")
-        elif effective(element, HumanAction) or (parent and not holders):
-            self._leaf(node, bool(holders))
-        elif not holders:
-            self._no_parts(node)
-        elif holders[0] in above:
-            circle = " -> ".join(map(label, (*above[above.index(holders[0]) :], holders[0])))
+        if circle := self._study.occurrences.circle(element):
             cause = f"an activity is a part of itself: {circle}"
             raise refusal(
                 Rule.CYCLE, element.location, cause, "use a repeat condition", qualified_name(element)
             )
+        if not (self._study.is_whole(element) and self._study.is_counted(element)):
+            return node
+        self._check_annotations(node)
+        has_parts = bool(children(element, Action))
+        if own(element, HumanAction) or (parent and not has_parts):
+            self._leaf(node, has_parts)
+        elif not has_parts:
+            self._no_parts(node)
         else:
-            self._activity(node, holders[0], (*above, holders[0]))
+            self._activity(node, element, (*above, element))
         return node
 
     def _check_annotations(self, node: TaskNode) -> None:
         element, person = node.element, node.person
-        if assessment := effective(element, Assessment):
+        if assessment := own(element, Assessment):
             self._study.diagnostics.warning(
                 Rule.FOREIGN_INPUT,
                 assessment.location,
@@ -154,13 +150,14 @@ class _TreeReader:
                 "rate a Context or give a CPC sum to change their probability",
                 qualified_name(element),
             )
-        others = [p for p in element.performers if person and not {*lineage(p)} & {*lineage(person)}]
+        kinds = self._study.occurrences.kinds
+        others = [p for p in element.performers if person and not {*kinds(p)} & {*kinds(person)}]
         if person and others and (node.parent is None or len(others) == len(element.performers)):
             cause = f"'{node.name}' is performed by '{label(others[0])}' in a task of '{label(person)}'"
             self._error(Rule.UNSUPPORTED, element, cause, "give each person root activities of their own")
 
     def _activity(self, node: TaskNode, holder: Element, above: tuple[Element, ...]) -> None:
-        stated = effective(node.element, TaskActivity)
+        stated = own(node.element, TaskActivity)
         node.operator = (stated and stated.operator) or "ord"
         if _effect(node.element):
             cause = f"'{node.name}' has both parts and an assignment"
@@ -168,13 +165,13 @@ class _TreeReader:
         node.parts = [self.node(part, node, node.person, above) for part in self._ordered(node, holder)]
 
     def _leaf(self, node: TaskNode, has_parts: bool) -> None:
-        element, acts = node.element, effective(node.element, HumanAction)
+        element, acts = node.element, own(node.element, HumanAction)
         node.kind = "action" if acts else "assignment"
         node.effect = _effect(element)
-        if acts and (has_parts or node.parent is None or effective(element, TaskActivity)):
+        if acts and (has_parts or node.parent is None or own(element, TaskActivity)):
             cause = f"'{node.name}' is a HumanAction and also an activity"
             self._error(Rule.INVALID_STRUCTURE, element, cause, "make the HumanAction a part of the activity")
-        elif effective(element, TaskActivity):
+        elif own(element, TaskActivity):
             self._no_parts(node)
         elif acts and acts.signal is None:
             cause = f"the human action '{node.name}' has no signal"
@@ -258,4 +255,4 @@ class _TreeReader:
 
 
 def _effect(element: Element) -> Action | None:
-    return next((holder for holder in lineage(element) if isinstance(holder, Action) and holder.effect), None)
+    return element if isinstance(element, Action) and element.effect else None

@@ -12,9 +12,9 @@ from mbse_hra.analyses.task_models.tree import EXECUTION, TaskNode
 from mbse_hra.analyses.variables import Variables
 from mbse_hra.engines.expressions.checking import Typed, UnknownName
 from mbse_hra.engines.expressions.tree import BOOLEAN, ExpressionError, Name, Path
-from mbse_hra.model.annotations import effective, lineage
+from mbse_hra.model.annotations import own
 from mbse_hra.model.classes import Attribute, Element, Outcome, State
-from mbse_hra.model.navigation import children, label, owners
+from mbse_hra.model.navigation import children, label
 
 
 class Vocabulary:
@@ -32,11 +32,11 @@ class Vocabulary:
         self, study: Study, home: Element, roots: Sequence[TaskNode], regions: Sequence[FlatRegion]
     ) -> None:
         self.variables = Variables(study, self._meaning)
-        self._attributes = cache(_valued_attributes)
+        self._attributes, self._spaces = cache(_valued_attributes), study.occurrences.spaces
         persons = [root.person for root in roots if root.person]
         self._sides = [*(r.element for r in regions), *(root.element for root in roots), *persons, home]
         declared = [element for element in study.elements if isinstance(element, Attribute)]
-        inputs = (attribute for attribute in declared if not effective(attribute, Outcome))
+        inputs = (attribute for attribute in declared if not own(attribute, Outcome))
         self._unsupplied = set(map(label, inputs)) - set(map(label, filter(_has_value, declared)))
         self._system: dict[tuple[str, ...], list[Typed]] = defaultdict(list)
         self._tasks: dict[tuple[str, ...], list[Typed]] = defaultdict(list)
@@ -76,18 +76,18 @@ class Vocabulary:
         """The nearest attribute of that name for each place that has one."""
         found = []
         for place in places:
-            spaces = (self._attributes(h) for space in (place, *owners(place)) for h in lineage(space))
+            spaces = map(self._attributes, self._spaces(place))
             found += next(([space[name]] for space in spaces if name in space), [])
         return list(dict.fromkeys(found))
 
 
 def _has_value(attribute: Attribute) -> bool:
-    return any(isinstance(holder, Attribute) and holder.value for holder in lineage(attribute))
+    return bool(attribute.value)
 
 
 def _valued_attributes(owner: Element) -> dict[str, Attribute]:
     found = children(owner, Attribute)
-    return {label(one): one for one in found if _has_value(one) and not effective(one, Outcome)}
+    return {label(one): one for one in found if _has_value(one) and not own(one, Outcome)}
 
 
 def _index(index: dict[tuple[str, ...], list[Typed]], parts: tuple[str, ...], meaning: Typed) -> None:

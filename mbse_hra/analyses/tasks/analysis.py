@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from mbse_hra.analyses.study import Study
+from mbse_hra.analyses.tasks.assessed import assessments
 from mbse_hra.analyses.tasks.contexts import Contexts
 from mbse_hra.analyses.tasks.dependences import Dependences
-from mbse_hra.analyses.tasks.identity import Identities
 from mbse_hra.analyses.tasks.tasks import Tasks
-from mbse_hra.model.classes import Context
+from mbse_hra.model.classes import Assessment, Context
 
 
 def analyze(study: Study) -> None:
@@ -16,5 +16,9 @@ def analyze(study: Study) -> None:
         study.shared(Contexts).stated(element)
     study.shared(Dependences)
     tasks = study.shared(Tasks)
-    for task in study.shared(Identities).tasks:
+    # An assessed behaviour gives a result only if nothing calls it.
+    found = (
+        e for e, _ in study.annotated(Assessment) if assessments(e) and not study.occurrences.is_called(e)
+    )
+    for task in sorted(found, key=lambda task: task.is_derived):
         tasks.result(task)

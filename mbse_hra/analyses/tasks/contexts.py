@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
 from mbse_hra.analyses.study import Study
+from mbse_hra.analyses.tasks.assessed import assessments
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.methods.cpcs import CPCS
-from mbse_hra.model.annotations import assessments, effective, lineage
-from mbse_hra.model.classes import Action, Activity, Context, Cream, Element
-from mbse_hra.model.navigation import label, qualified_name
+from mbse_hra.model.annotations import own
+from mbse_hra.model.classes import Action, Activity, Context, Cream, Element, Package
+from mbse_hra.model.navigation import label, owners, qualified_name
 from mbse_hra.model.results import Input, tag_input
 
 _TAGS = (*CPCS, "adjustment")
@@ -32,17 +34,17 @@ class Contexts:
     1. The assessment.
     2. The element's own Context, then the one that the assessment refers to.
     3. Its performers' Contexts.
-    4. The enclosing elements, nearest first, each followed by its performers. A behaviour that has none
+    4. The enclosing occurrences, nearest first, each followed by its performers. A behaviour that has none
        is performed by whoever performs its calls.
-    5. What performs and encloses the behaviour that it calls.
+    5. What performs and encloses the definitions that it comes from, and the behaviour that it calls.
 
     Every Context is followed at once by those that it is based on.
     """
 
     def __init__(self, study: Study) -> None:
-        self._study = study
+        self._study, self._occurrences = study, study.occurrences
         self._stated: dict[Element, _Layer] = {}
-        self._around: dict[Element, _Layer] = {}
+        self._around: dict[tuple[bool, Element | None], dict[Element, _Layer]] = defaultdict(dict)
         self._by_callers: dict[Element, _Layer] = {}
 
     def of(
@@ -58,7 +60,7 @@ class Contexts:
         layers.append(self.stated(element))
         if assessment is not None and assessment.context is not None:
             layers.append(self._referred(element, assessment, "context", assessment.context))
-        line = list(lineage(element))
+        line = [element, *self._occurrences.kinds(element)[1:]]
         # What was not read may be its context, or the behaviour that has one.
         unread = self._unread(line)
         if element.gaps:
@@ -67,7 +69,9 @@ class Contexts:
             self._warn_of_unread(element, [cpc for cpc in CPCS if all(cpc not in rated for rated in layers)])
         else:
             layers.append(unread)
-        layers += [self._surroundings(holder) for holder in line]
+        layers += (
+            self._inherited_surroundings(element) if element.is_derived else map(self._surroundings, line)
+        )
 
         found: dict[str, Input] = {}
         whole, merged = True, _merged(layers)
@@ -98,7 +102,7 @@ class Contexts:
                 )
                 base = _reported()
                 break
-            if (context := effective(holder, Context)) is None:
+            if (context := own(holder, Context)) is None:
                 break
             chain[holder] = context
             if context.based_on is not None and not self._is_context(
@@ -125,7 +129,7 @@ class Contexts:
     def _is_context(self, element: Element, annotation: Context | Cream, tag: str, target: Element) -> bool:
         if not self._study.is_whole(target):
             return False
-        if effective(target, Context) is None:
+        if own(target, Context) is None:
             cause = f"{tag} refers to '{label(target)}', which has no Context"
             remedy = "annotate it with Context, or refer to an element that is"
             at = annotation.place(tag)
@@ -138,18 +142,40 @@ class Contexts:
         unread = [e for e in elements if e.gaps and not (e.annotations or e.children)]
         return dict.fromkeys(CPCS, lambda _: self._study.is_whole(unread[0])) if unread else {}
 
-    def _surroundings(self, element: Element) -> _Layer:
-        """The element's performers, then each enclosing element and its performers."""
-        pending = []
+    def _surroundings(self, element: Element, by_callers: bool = True, stop: Element | None = None) -> _Layer:
+        """The element's performers, then each enclosing element and its performers, short of ``stop``."""
+        known, pending = self._around[by_callers, stop], []
         current: Element | None = element
-        while current is not None and current not in self._around:
+        while current is not None and current is not stop and current not in known:
             pending.append(current)
             current = current.owner
         for inner in reversed(pending):
-            owner = inner.owner
-            outer = (self.stated(owner), self._callers(owner), self._around[owner]) if owner else ()
-            self._around[inner] = _merged((self._performers(inner.performers), *outer))
-        return self._around[element]
+            is_own = inner.performers is not self._occurrences.behaviour_performers(inner)
+            layers = [self._performers(inner.performers)] if is_own else []
+            if (owner := inner.owner) and owner is not stop:
+                callers = self._callers(owner) if by_callers else {}
+                layers += (self.stated(owner), self._behaviour_performers(owner), callers, known[owner])
+            known[inner] = _merged(layers)
+        return known[element]
+
+    def _inherited_surroundings(self, element: Element) -> list[_Layer]:
+        """Where it is used, then where it is written. A package around both comes last."""
+        kinds = self._occurrences.kinds
+        written = set(owners(kinds(element)[0]))
+        shared = next((o for o in owners(element) if isinstance(o, Package) and o in written), None)
+        used = (holder for holder in (element, *owners(element)) if holder.is_derived)
+        return [
+            self._surroundings(element, stop=shared),
+            *(self._surroundings(kind, by_callers=False) for holder in used for kind in kinds(holder)),
+        ]
+
+    def _behaviour_performers(self, call: Element) -> _Layer:
+        """Those of what it calls do its steps, unless the call names one of their kind."""
+        stated = self._occurrences.behaviour_performers(call)
+        is_a = self._occurrences.is_a
+        return self._performers(
+            tuple(next((one for one in call.performers if is_a(one, other)), other) for other in stated)
+        )
 
     def _callers(self, behaviour: Element) -> _Layer:
         """What the performers of a behaviour's calls rate. Its steps have one HEP, so they must all agree."""
@@ -175,7 +201,7 @@ class Contexts:
         for current in pending:
             if isinstance(current, Activity):
                 further: list[Element] = [
-                    call for call in self._study.usages.get(current, ()) if isinstance(call, Action)
+                    call for call in self._occurrences.heirs(current) if isinstance(call, Action)
                 ]
             else:
                 further = [current.owner] if isinstance(current.owner, Action | Activity) else []
@@ -190,10 +216,11 @@ class Contexts:
         if not performers:
             return {}
         # A part, and the block that types it, are one performer.
-        general = {parent for performer in performers for parent in list(lineage(performer))[1:]}
+        kinds = self._occurrences.kinds
+        general = {kind for performer in performers for kind in kinds(performer) if kind is not performer}
         found: _Layer = {}
         for performer in sorted(set(performers) - general or performers, key=qualified_name):
-            for tag, item in _merged((self.stated(performer), self._unread(lineage(performer)))).items():
+            for tag, item in _merged((self.stated(performer), self._unread(kinds(performer)))).items():
                 other = found.setdefault(tag, item)
                 if not isinstance(item, Input):
                     found[tag] = item

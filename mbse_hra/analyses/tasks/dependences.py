@@ -7,11 +7,11 @@ from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
 from mbse_hra.analyses.study import Study
-from mbse_hra.analyses.tasks.identity import Identities
+from mbse_hra.analyses.tasks.assessed import assessments
 from mbse_hra.analyses.tasks.tables import Tables
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.methods.dependence import DEPENDENCE_TAGS, dependence_level
-from mbse_hra.model.annotations import effective
+from mbse_hra.model.annotations import own
 from mbse_hra.model.classes import Element, HumanTask
 from mbse_hra.model.navigation import label, qualified_name
 from mbse_hra.model.results import Input, tag_input
@@ -35,16 +35,15 @@ class Dependences:
 
     def __init__(self, study: Study) -> None:
         self._study = study
-        self._identities = study.shared(Identities)
+        self._occurrences = occurrences = study.occurrences
         self._links: dict[Element, tuple[Link, ...]] = {}
-        self._siblings: dict[Element, dict[Element | None, list[Element]]] = {}
         stated: dict[Element, dict[Element, _Stated]] = defaultdict(dict)
         for element in study.elements if study.has(HumanTask) else ():
-            annotation = effective(element, HumanTask)
-            if annotation is None or element in self._identities.calls:
+            annotation = own(element, HumanTask)
+            if annotation is None or occurrences.is_called(element):
                 continue
-            task = self._identities.canonical(element)
-            if task is element or annotation.origin("depends_on").element is None:
+            task = occurrences.canonical(element)
+            if task is element or occurrences.states(element, HumanTask):
                 self._read(element, annotation, stated[task])
         # Each task's place in the longest chain of dependent errors that ends at it.
         places: dict[Element, int] = {}
@@ -57,7 +56,7 @@ class Dependences:
 
     def of(self, element: Element) -> tuple[Link, ...]:
         """A stated zero is a link. No link means that nothing is stated."""
-        return self._links.get(self._identities.canonical(element), ())
+        return self._links.get(self._occurrences.canonical(element), ())
 
     def _read(self, element: Element, annotation: HumanTask, found: dict[Element, _Stated]) -> None:
         if annotation.depends_on and not self._study.is_whole(element, inherited=False):
@@ -101,19 +100,12 @@ class Dependences:
         return []
 
     def _task(self, element: Element, annotation: HumanTask, named: Element) -> Element | None:
-        """A behaviour stands for its one call, or for its one call beside the dependent task."""
-        if calls := self._identities.calls.get(named):
-            if named not in self._siblings:
-                self._siblings[named] = defaultdict(list)
-                for call in calls:
-                    self._siblings[named][call.owner].append(call)
-            calls = self._siblings[named].get(element.owner) or calls
-            if len(calls) == 1:
-                return calls[0]
-            cause = f"depends_on names '{label(named)}', which is called {len(calls)} times"
+        """A behaviour is left as it is only where it could stand for several calls."""
+        if self._occurrences.is_called(named):
+            cause = f"depends_on names '{label(named)}', which is called several times"
             self._refuse(Rule.AMBIGUOUS, element, annotation, "depends_on", cause, "name one of its calls")
-        elif self._identities.assessments(named):
-            return self._identities.canonical(named)
+        elif assessments(named):
+            return self._occurrences.canonical(named)
         elif self._study.is_whole(named):
             cause = f"depends_on names '{label(named)}', which is no assessed task"
             self._refuse(Rule.MISSING_INPUT, element, annotation, "depends_on", cause, "assess it")

@@ -7,9 +7,9 @@ from collections import defaultdict
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from mbse_hra.analyses.procedure_steps import period_cpcs, periods_of, procedures
+from mbse_hra.analyses.procedure_steps import is_usage, period_cpcs, periods_of, procedures
 from mbse_hra.analyses.study import Study
-from mbse_hra.model.annotations import effective, lineage
+from mbse_hra.model.annotations import own
 from mbse_hra.model.classes import Element, Period
 from mbse_hra.model.navigation import label
 from mbse_hra.model.results import Input, tag_input
@@ -25,14 +25,15 @@ class TimeShare(NamedTuple):
 def periods_by_task(study: Study) -> dict[Element, list[TimeShare]]:
     """For each element that a procedure owns or calls. Several procedures' periods count equally."""
     schedules: dict[Element, dict[tuple[Element, ...], None]] = defaultdict(dict)
+    occurrences = study.occurrences
     for root, procedure in procedures(study):
-        schedule = tuple(periods_of(root, procedure))
-        pending, seen = [root], {root}
-        for element in pending:
+        schedule = tuple(periods_of(study, root, procedure))
+        inside = list(map(occurrences.canonical, occurrences.inside(root)))
+        if not is_usage(study, root):
+            # A step of an activity that it calls has a result of its own too, which its occurrences repeat.
+            inside += [original for element in inside for original in occurrences.originals(element)]
+        for element in inside:
             schedules[element].update({schedule: None} if schedule else {})
-            fresh = {*element.children, *lineage(element)} - seen
-            seen |= fresh
-            pending += fresh
     pooled = {key: _pooled(key) for key in set(map(tuple, schedules.values()))}
     return {element: pooled[tuple(key)] for element, key in schedules.items()}
 
@@ -45,7 +46,7 @@ def _pooled(schedules: tuple[tuple[Element, ...], ...]) -> list[TimeShare]:
 
 
 def _time_share(element: Element) -> TimeShare:
-    period = effective(element, Period)
+    period = own(element, Period)
     cpcs = period_cpcs(element)
     share = [tag_input(element, period, "share")] if period and period.share is not None else []
     inputs = tuple(item._replace(name=f"{label(element)}.{item.name}") for item in (*share, *cpcs.values()))

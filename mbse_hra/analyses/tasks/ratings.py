@@ -18,8 +18,6 @@ from mbse_hra.model.classes import Assessment, Cream, CreamBasic, Element, Therp
 from mbse_hra.model.results import Input, tag_input
 
 _NOT_RATINGS = frozenset({"rationale", "parameters", "governing", "context", "steps"})
-# Ways to say the same thing. A task that says it one way does not inherit another.
-_ALTERNATIVES = (frozenset({"hep", "estimates", "table_item"}), frozenset({"recovery_item", "recovery_hep"}))
 
 
 class Overrides(NamedTuple):
@@ -72,11 +70,6 @@ class Rater:
 
     def gather(self, task: Element, assessment: Assessment, overrides: Overrides) -> Gathered | None:
         ratings = {tag: value for tag, value in tags(assessment).items() if tag not in _NOT_RATINGS}
-        for alternatives in _ALTERNATIVES:
-            stated = alternatives.intersection(ratings)
-            inherited = {tag for tag in stated if assessment.origin(tag).via == "inherited"}
-            for tag in inherited if inherited != stated else ():
-                del ratings[tag]
         given: dict[str, Input] = {}
         if isinstance(assessment, Cream):
             if (context := self._contexts.of(task, assessment, dict(overrides.cpcs))) is None:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import cached_property
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from mbse_hra.analyses.tasks.dependences import Link
@@ -12,7 +12,7 @@ from mbse_hra.methods.estimate import Estimate, figure, shares
 from mbse_hra.methods.registry import Improvement
 from mbse_hra.model.classes import Element
 from mbse_hra.model.navigation import label, qualified_name
-from mbse_hra.model.results import Result, Step
+from mbse_hra.model.results import LazyDetails, Result, Step
 
 
 class Assessed(NamedTuple):
@@ -22,32 +22,16 @@ class Assessed(NamedTuple):
     improvement: Callable[[], Improvement | None]
 
 
-class _Details(Mapping[str, object]):
-    """Worked out on first use: the best change costs a dozen estimates, and most runs never show it."""
-
-    def __init__(self, assessed: Assessed, links: Sequence[Link], hep: float) -> None:
-        self._assessed, self._links, self._hep = assessed, links, hep
-
-    @cached_property
-    def _items(self) -> dict[str, object]:
-        estimate, best = self._assessed.estimate, self._assessed.improvement()
-        factors = zip(estimate.factors, shares(estimate.factors), strict=True)
-        return {
-            **estimate.details,
-            "statistic": estimate.statistic,
-            "factors": [{**factor._asdict(), "share": share} for factor, share in factors],
-            "best_change": best and {"change": best.description, "value": best.value},
-            "dependence": [_link_json(link, self._hep) for link in self._links],
-        }
-
-    def __getitem__(self, key: str) -> object:
-        return self._items[key]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._items)
-
-    def __len__(self) -> int:
-        return len(self._items)
+def _details(assessed: Assessed, links: Sequence[Link], hep: float) -> dict[str, object]:
+    estimate, best = assessed.estimate, assessed.improvement()
+    factors = zip(estimate.factors, shares(estimate.factors), strict=True)
+    return {
+        **estimate.details,
+        "statistic": estimate.statistic,
+        "factors": [{**factor._asdict(), "share": share} for factor, share in factors],
+        "best_change": best and {"change": best.description, "value": best.value},
+        "dependence": [_link_json(link, hep) for link in links],
+    }
 
 
 def task_result(
@@ -69,7 +53,7 @@ def task_result(
         qualifier="" if governing else in_case.method,
         inputs=in_case.inputs,
         uses=in_case.uses,
-        details=_Details(assessed, links, in_case.value),
+        details=LazyDetails({}, partial(_details, assessed, links, in_case.value)),
         derive=derive,
     )
 

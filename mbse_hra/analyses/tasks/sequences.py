@@ -6,14 +6,15 @@ from collections import defaultdict
 from graphlib import CycleError, TopologicalSorter
 
 from mbse_hra.analyses.study import Study
+from mbse_hra.analyses.tasks.assessed import assessments
 from mbse_hra.analyses.tasks.dependences import Dependences, Link
-from mbse_hra.analyses.tasks.identity import Identities
+from mbse_hra.foundation.graphs import reachable
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.methods.estimate import Finding, RatingError
 from mbse_hra.methods.therp import STEP_TAGS
-from mbse_hra.model.annotations import effective, lineage, tags
-from mbse_hra.model.classes import Action, Assessment, Element, Flow, Human, HumanTask, Node, Therp
-from mbse_hra.model.navigation import label, qualified_name
+from mbse_hra.model.annotations import own, tags
+from mbse_hra.model.classes import Action, Assessment, Chance, Element, Flow, HumanTask, Node, Therp
+from mbse_hra.model.navigation import label, performers, qualified_name
 
 
 def is_sequence(assessment: Assessment, element: Element) -> bool:
@@ -27,8 +28,9 @@ def is_sequence(assessment: Assessment, element: Element) -> bool:
 class Sequences:
     def __init__(self, study: Study) -> None:
         self._study = study
-        self._identities = study.shared(Identities)
+        self._occurrences = study.occurrences
         self._dependences = study.shared(Dependences)
+        self._open: set[Element] = set()
         self._inside: dict[Element, frozenset[Element]] = {}
 
     def steps(self, element: Element, assessment: Therp) -> dict[Element, list[Link]]:
@@ -38,7 +40,10 @@ class Sequences:
             for tag in tags(assessment)
             if tag in STEP_TAGS
         ]
-        order = self._listed(assessment, findings) if assessment.steps else self._contained(element, findings)
+        if assessment.steps:
+            order = self._listed(element, assessment, findings)
+        else:
+            order = self._contained(element, findings, assessment.fails_when != "all_steps")
         if not (order or findings):
             remedy = "give steps, or assess the actions inside"
             findings.append(Finding(Rule.MISSING_INPUT, "", "the sequence has no assessed step", remedy))
@@ -57,6 +62,13 @@ class Sequences:
         ]
         if findings:
             raise RatingError(*findings)
+        for step in order:
+            if not any(is_sequence(stated, step) for stated in assessments(step)):
+                self._study.warn_of_hidden_inputs(step)
+            for link in self._dependences.of(step):
+                if link.on not in places and link.level != "zero":
+                    cause = f"'{label(step)}' depends on '{label(link.on)}', which is no step of '{label(element)}'"
+                    self._warn(Rule.DROPPED_INPUT, step, cause, "make it a step, or use a fault tree")
         return steps
 
     def check_nesting(self, element: Element, steps: list[Element]) -> None:
@@ -69,8 +81,7 @@ class Sequences:
         self._inside[element] = frozenset(homes)
         remedy = "flatten the sequences into one, or use a fault tree"
         for task in sorted(homes, key=qualified_name) if any(inside.values()) else ():
-            # Two calls of one behaviour are two runs of its steps.
-            if len(homes[task]) > 1 and not all(step.definition for step in homes[task]):
+            if len(homes[task]) > 1:
                 cause = f"'{label(task)}' is part of more than one step"
                 raise RatingError(Finding(Rule.UNSUPPORTED, "steps", cause, remedy))
             for link in self._dependences.of(task):
@@ -81,39 +92,73 @@ class Sequences:
                     )
                     raise RatingError(Finding(Rule.UNSUPPORTED, "steps", cause, remedy))
 
-    def _listed(self, assessment: Therp, findings: list[Finding]) -> list[Element]:
+    def _listed(self, element: Element, assessment: Therp, findings: list[Finding]) -> list[Element]:
         order: dict[Element, None] = {}
         for named in assessment.steps:
-            step = self._identities.canonical(named)
-            if step in self._identities.calls:
+            step = self._occurrences.canonical(named)
+            if self._occurrences.is_called(step):
                 cause = f"the step '{label(step)}' is a behaviour that is called"
                 findings.append(Finding(Rule.WRONG_ELEMENT, "steps", cause, "name one of its calls"))
-            elif not self._identities.assessments(step):
+            elif not assessments(step):
                 findings.append(_unassessed(step))
             elif step in order:
                 findings.append(
                     Finding(Rule.DUPLICATE, "steps", f"'{label(step)}' is listed twice", "keep one")
                 )
             order[step] = None
+        entered = reachable(order, self._occurrences.members)
+        for member in map(self._occurrences.canonical, _content(element)):
+            is_left_out = isinstance(member, Action) and member not in entered
+            if is_left_out and entered.keys().isdisjoint(self._occurrences.inside(member)):
+                cause = (
+                    f"'{label(member)}' is inside the sequence '{label(element)}', but not among its steps"
+                )
+                self._warn(Rule.DROPPED_INPUT, member, cause, "list it in steps, or move it out")
         return list(order)
 
-    def _contained(self, element: Element, findings: list[Finding]) -> list[Element]:
-        """The assessed actions inside, in the order of their flows, then of their dependences and names."""
-        canonical, content = self._identities.canonical, _content(element)
+    def _contained(self, element: Element, findings: list[Finding], any_step: bool) -> list[Element]:
+        """The assessed actions inside, in the order of their flows, then of their dependences and names.
+
+        Where any error fails the sequence, an action with no assessment stands for the steps inside it.
+        """
+        canonical, content = self._occurrences.canonical, _content(element)
         before: dict[Element, list[Element]] = {}
+        inner: dict[Element, list[Element]] = {}
         for child in content:
-            if not self._study.is_whole(child, inherited=not self._identities.assessments(child)):
+            is_assessed = bool(assessments(child))
+            if not (self._study.is_whole(child, inherited=not is_assessed) and self._study.is_counted(child)):
                 findings.append(Finding(Rule.MISSING_INPUT, "", "the sequence was not read whole", "mend it"))
-            elif isinstance(child, Node) and child.kind == "decision":
-                cause = f"the sequence branches at '{label(child)}', and an HRA event tree cannot"
+            elif _branches(child):
+                where = child.sources[0] if isinstance(child, Flow) and child.sources else child
+                cause = f"the sequence branches at '{label(where)}', and an HRA event tree cannot"
                 findings.append(Finding(Rule.UNSUPPORTED, "", cause, "list steps, or make it a Procedure"))
-            elif isinstance(child, Action) and self._identities.assessments(child):
+            elif not isinstance(child, Action):
+                continue
+            elif canonical(child) in before or len(self._occurrences.referents(child)) > 1:
+                cause = (
+                    f"'{label(child)}' stands for several runs of a task, which a sequence cannot tell apart"
+                )
+                findings.append(Finding(Rule.UNSUPPORTED, "", cause, "give each run an action of its own"))
+            elif is_assessed:
                 before[canonical(child)] = []
-            elif isinstance(child, Action) and self._holds_human_work(child):
-                findings.append(_unassessed(child))
-        steps = set(before)
+            elif any_step and _content(child) and not (own(child, Chance) or child in self._open):
+                before[canonical(child)] = []
+                self._open.add(child)
+                inner[canonical(child)] = self._contained(child, findings, any_step)
+                self._open.remove(child)
+            else:
+                self._leave_out(child, element, findings)
+        steps, homes = set(before), {task: group for group, tasks in inner.items() for task in tasks}
         for step in before:
-            before[step] += [k.on for k in self._dependences.of(step) if k.on in steps and k.level != "zero"]
+            earlier = (
+                k.on
+                for task in inner.get(step, [step])
+                for k in self._dependences.of(task)
+                if k.level != "zero"
+            )
+            before[step] += [
+                home for on in earlier if (home := homes.get(on, on)) in steps and home is not step
+            ]
         for flow in content:
             for target in flow.targets if isinstance(flow, Flow) else ():
                 assert isinstance(flow, Flow)
@@ -130,26 +175,43 @@ class Sequences:
         while ready := sorter.get_ready():
             order += sorted(steps.intersection(ready), key=lambda step: (label(step), step.id))
             sorter.done(*ready)
+        order = [task for step in order for task in inner.get(step, [step])]
+        if len(set(order)) < len(order):
+            findings.append(
+                Finding(Rule.DUPLICATE, "", "a task is a step twice", "keep one, or use two calls")
+            )
         return order
 
-    def _holds_human_work(self, action: Element) -> bool:
-        """Whether leaving an unassessed action out would lose a human error."""
-        pending, seen = [action], {action}
-        for current in pending:
-            human = any(effective(performer, Human) for performer in current.performers)
-            if human or effective(current, HumanTask) or self._identities.assessments(current):
-                return True
-            new = [child for child in _content(current) if child not in seen]
-            seen.update(new)
-            pending += new
-        return False
+    def _leave_out(self, action: Action, sequence: Element, findings: list[Finding]) -> None:
+        """An action with no assessment. Leaving it out must not lose a human error."""
+        if chance := own(action, Chance):
+            if chance.probability != 0:
+                cause = f"the sequence '{label(sequence)}' counts human errors only, and not the Chance of '{label(action)}'"
+                self._warn(Rule.DROPPED_INPUT, action, cause, "make it a Procedure, or use a fault tree")
+            return
+        if ":=" in action.effect and not own(action, HumanTask):
+            return
+        for step in (action, *self._occurrences.inside(action)):
+            is_human = isinstance(step, Action) and self._occurrences.is_human_work(step)
+            if is_human or own(step, HumanTask) or assessments(step):
+                findings.append(_unassessed(action))
+                return
+        if not performers(action):
+            cause = f"'{label(action)}' is not rated, so the sequence '{label(sequence)}' takes it never to go wrong"
+            self._warn(Rule.UNASSESSED_TASK, action, cause, "assess it, or say what performs it")
+
+    def _warn(self, rule: Rule, element: Element, cause: str, remedy: str) -> None:
+        self._study.diagnostics.warning(rule, element.location, cause, remedy, qualified_name(element))
 
 
 def _content(element: Element) -> list[Element]:
-    """The nodes and flows of an element and of what it calls or specialises, less those redefined."""
-    found = [c for holder in lineage(element) for c in holder.children if isinstance(c, Action | Node | Flow)]
-    redefined = {general for child in found for general in child.generals if general.owner is not child.owner}
-    return [child for child in found if child not in redefined]
+    return [child for child in element.children if isinstance(child, Action | Node | Flow)]
+
+
+def _branches(element: Element) -> bool:
+    if isinstance(element, Flow):
+        return bool(element.guard or own(element, Chance))
+    return isinstance(element, Node) and element.kind == "decision"
 
 
 def _unassessed(step: Element) -> Finding:

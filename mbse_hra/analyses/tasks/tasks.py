@@ -6,9 +6,9 @@ from collections.abc import Iterable, Mapping
 from functools import cached_property
 
 from mbse_hra.analyses.study import Study
+from mbse_hra.analyses.tasks.assessed import assessments
 from mbse_hra.analyses.tasks.contexts import Contexts
 from mbse_hra.analyses.tasks.dependences import Dependences
-from mbse_hra.analyses.tasks.identity import Identities
 from mbse_hra.analyses.tasks.ratings import AS_RATED, Overrides, Rater, with_inputs
 from mbse_hra.analyses.tasks.results import Assessed, conditional_result, task_result
 from mbse_hra.analyses.tasks.sequences import Sequences, is_sequence
@@ -21,7 +21,7 @@ from mbse_hra.methods.cpcs import conditions
 from mbse_hra.methods.cream import cpc_sum
 from mbse_hra.methods.dependence import strongest
 from mbse_hra.methods.estimate import Estimate, Finding, RatingError, figure
-from mbse_hra.model.annotations import info, own
+from mbse_hra.model.annotations import info
 from mbse_hra.model.classes import Assessment, Element, Therp
 from mbse_hra.model.navigation import label, qualified_name
 from mbse_hra.model.results import Input, Result, Step
@@ -32,36 +32,38 @@ class Tasks:
 
     def __init__(self, study: Study) -> None:
         self._study = study
-        self._identities = study.shared(Identities)
         self._contexts = study.shared(Contexts)
         tables = study.shared(Tables)
         self.catalogue = tables.catalogue
         self.warn_unconfirmed = tables.warn_unconfirmed
-        self.canonical = self._identities.canonical
+        self.canonical = study.occurrences.canonical
         self._rater = Rater(study)
         self._by_task: dict[tuple[Element, Overrides], Assessed | None] = {}
         self._results: dict[Element, Result | None] = {}
         self._open_sequences: list[Element] = []
 
     def is_assessed(self, element: Element) -> bool:
-        return bool(self._identities.assessments(element))
+        return bool(assessments(element))
 
     def estimate(
         self, element: Element, cpcs: Mapping[str, Input] | None = None, adjustment: str | None = None
     ) -> Estimate | None:
-        """The governing estimate, at the study's case.
+        """The governing estimate, in the nominal case.
 
         ``cpcs`` win over the task's own ratings, and ``adjustment`` is the default for basic CREAM. With
         neither, a step of a procedure gets its mean over the procedure's periods.
         """
-        task = self.canonical(element)
-        found = self._governed(task, Overrides(tuple((cpcs or {}).items()), adjustment))
-        return found and self._in_case(task, found.estimate)
+        found = self._governed(self.canonical(element), Overrides(tuple((cpcs or {}).items()), adjustment))
+        return found and found.estimate
 
     def result(self, element: Element) -> Result | None:
         """The task's main result: its unconditional, governing HEP. Adds all its results on first use."""
         task = self.canonical(element)
         if task not in self._results:
+            for original in self._study.occurrences.originals(task) if task.is_derived else ():
+                if original in self._present and assessments(original):
+                    self.result(original)
+                    break
             found = self._governed(task, AS_RATED)
             # In a circle of sequences, the inner call has been here already.
             if task not in self._results:
@@ -84,6 +86,10 @@ class Tasks:
         return cpc_sum(found.effects), (*given, *cells)
 
     @cached_property
+    def _present(self) -> set[Element]:
+        return {e for e in self._study.elements if not self._study.occurrences.is_called(e)}
+
+    @cached_property
     def _sequences(self) -> Sequences:
         return Sequences(self._study)
 
@@ -95,14 +101,14 @@ class Tasks:
             self._results[task] = main
             if any(link.level != "zero" for link in links):
                 self._study.add(conditional_result(main, links))
-        if len(stated := self._identities.assessments(task)) > 1:
+        if len(stated := assessments(task)) > 1:
             for aside in sorted(stated, key=lambda assessment: type(assessment).__name__):
                 if aside is not self._governing(task) and (found := self._assess(task, aside, AS_RATED)):
                     in_case = self._in_case(task, found.estimate)
                     self._study.add(task_result(task, found, in_case, (), governing=False))
 
     def _governing(self, task: Element) -> Assessment | None:
-        stated = self._identities.assessments(task)
+        stated = assessments(task)
         marked = stated if len(stated) == 1 else [assessment for assessment in stated if assessment.governing]
         if len(marked) == 1 or not stated:
             return marked[0] if marked else None
@@ -146,7 +152,7 @@ class Tasks:
 
     def _stands_alone(self, task: Element) -> bool:
         """Whether a task that was read only in part can be assessed. Its own ratings can, with a warning."""
-        if own(task, Assessment) is None:
+        if not self._study.occurrences.states(task, Assessment):
             return self._study.is_whole(task, inherited=False)
         cause = f"'{label(task)}' is assessed from what could be read, because {' and '.join(task.gaps)}"
         remedy = "check that nothing unread bears on its HEP"
@@ -177,6 +183,7 @@ class Tasks:
         if len(steps) < len(links) or (gathered := self._rater.gather(task, assessment, overrides)) is None:
             return None
         self._sequences.check_nesting(task, list(links))
+        self._study.work[task] = list(links)
         branches = [
             Branch(step.id, label(step), *found, strongest(link.level for link in links[step]))
             for step, found in steps.items()
@@ -205,8 +212,8 @@ class Tasks:
         case = self._study.options.case
         if case == "nominal":
             return estimate
-        side, bound = ("lower", estimate.lower) if case == "best" else ("upper", estimate.upper)
-        if bound is None:
+        side, bound = ("lower", estimate.cases[0]) if case == "best" else ("upper", estimate.cases[1])
+        if getattr(estimate, side) is None:
             cause = (
                 f"'{label(task)}' has no bounds by {estimate.method}, so the {case} case is its nominal HEP"
             )

@@ -2,32 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from functools import partial
-from math import fsum
-from typing import Any
-
-import numpy as np
 
 from mbse_hra.analyses.study import Study
 from mbse_hra.analyses.trees.cases import warn_of_flawed_cases
-from mbse_hra.analyses.trees.derivation import finding_steps, logic_step, uncertainty_step
+from mbse_hra.analyses.trees.derivation import finding_steps, logic_step
 from mbse_hra.analyses.trees.event_trees import EventTree
-from mbse_hra.analyses.trees.findings import Findings, LazyDetails
+from mbse_hra.analyses.trees.figures import Figures
+from mbse_hra.analyses.trees.findings import Findings
 from mbse_hra.analyses.trees.forest import Forest
-from mbse_hra.analyses.trees.logic import Event, Gate, Node
-from mbse_hra.analyses.trees.omissions import check_omissions
-from mbse_hra.analyses.trees.overlaps import warn_of_overlaps
+from mbse_hra.analyses.trees.logic import Gate, Node, gate_inputs
 from mbse_hra.analyses.trees.provenance import Provenance
-from mbse_hra.analyses.trees.reuse import check_reused_definitions
 from mbse_hra.analyses.trees.sequences import drawing, paths_step
+from mbse_hra.analyses.trees.unused_input import check_omissions
+from mbse_hra.analyses.uncertainty import uncertainty_step
+from mbse_hra.foundation.graphs import bottom_up
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.model.classes import Element, EndState
 from mbse_hra.model.navigation import label
-from mbse_hra.model.results import Bounds, Input, Result, Step
-
-_Terms = Sequence[tuple[Event | None, Node]]
-"""A value as a sum of probabilities, each times a frequency if it has one."""
+from mbse_hra.model.results import Input, LazyDetails, Result, Step
 
 
 def analyze(study: Study) -> None:
@@ -38,7 +32,6 @@ def analyze(study: Study) -> None:
                 f"'{label(end)}' adds up several initiating events, and '{label(bare[0])}' has no frequency"
             )
             forest.structure.error(Rule.MISSING_INPUT, bare[0], cause, "give it one")
-    check_reused_definitions(forest)
     check_omissions(forest)
     if study.diagnostics.errors or not (forest.reported or forest.event_trees):
         return
@@ -46,13 +39,21 @@ def analyze(study: Study) -> None:
     results = _Results(forest)
     for warning in forest.quantification.truncation_warnings():
         study.diagnostics.warning(*warning)
-    warn_of_overlaps(forest)
     warn_of_flawed_cases(forest)
-    for gate in forest.reported:
-        results.add_gate(gate)
-    for tree in forest.event_trees:
+    # A definition's results come first, since its occurrences share those that they repeat.
+    nodes, reported = forest.faults.nodes, dict[Node, None].fromkeys(forest.reported)
+
+    def earlier(node: Node) -> list[Node]:
+        element = forest.gates.get(node) if isinstance(node, Gate) else None
+        originals = study.occurrences.originals(element) if element and element.is_derived else ()
+        return [*filter(None, map(nodes.get, originals)), *gate_inputs(node)]
+
+    for gate in bottom_up(reported, earlier):
+        if isinstance(gate, Gate) and gate in reported:
+            results.add_gate(gate)
+    for tree in sorted(forest.event_trees, key=lambda tree: tree.initiator.is_derived):
         results.add_initiator(tree)
-    for end, trees in forest.ends.items():
+    for end, trees in sorted(forest.ends.items(), key=lambda pair: pair[0].is_derived):
         results.add_end(end, trees)
 
 
@@ -64,12 +65,7 @@ class _Results:
         self._tops = set(forest.tops)
         self._gates: dict[Node, Result] = {}
         self._initiators: dict[Element, Result] = {}
-        self._trials = {}
-        if self._study.options.uncertainty:
-            frequencies = [tree.frequency for tree in forest.event_trees if tree.frequency]
-            self._trials = solved.sample(frequencies, self._study.progress)
-        kinds = {used.bounds for event in solved.compiled.events if event.interval for used in event.uses}
-        self._interval_kind: Bounds = "confidence" if "confidence" in kinds else "guaranteed"
+        self._numbers = Figures(forest).of
 
     def add_gate(self, gate: Gate) -> None:
         numbers, sampled = self._numbers([(None, gate)])
@@ -149,30 +145,6 @@ class _Results:
             **numbers,
         )
         self._study.add(result)
-
-    def _numbers(self, terms: _Terms) -> tuple[dict[str, Any], Mapping[str, dict[str, float]]]:
-        """A result's value and bounds, and its ``uncertainty`` detail if that was asked for."""
-        solved = self._solved
-        # An initiator's own gate is always true, and is no target.
-        points = [
-            (f.probability if f else 1.0, node, solved.probabilities.get(node, 1.0)) for f, node in terms
-        ]
-        numbers: dict[str, Any] = {"value": fsum(scale * p for scale, _, p in points)}
-        sampled = {}
-        if self._study.options.uncertainty:
-            values = np.zeros(solved.trials)
-            for frequency, node in terms:
-                values += self._trials.get(node, 1.0) * (self._trials[frequency] if frequency else 1.0)
-            sampled["uncertainty"] = summary = solved.uncertainty(values)
-            numbers |= {"lower": summary["p05"], "upper": summary["p95"], "bounds": "uncertainty"}
-        if any(node in solved.intervals for _, node in terms):
-            for side, name in enumerate(("lower", "upper")):
-                numbers[name] = fsum(k * solved.intervals.get(node, (p, p))[side] for k, node, p in points)
-            numbers["bounds"] = self._interval_kind
-            if sampled and solved.truncated:
-                # A limit on the upper bound must still meet the 95th percentile.
-                numbers["upper"] = max(numbers["upper"], summary["p95"])
-        return numbers, sampled
 
 
 def _contribution(tree: EventTree, probability: float) -> dict[str, object]:

@@ -43,6 +43,7 @@ def expand_group(group: Element, stated: CommonCauseGroup, members: Sequence[Eve
             event = Event(key, title, part * first.probability, one.human, draw=first.draw)
             event.inputs = [*inputs, *one.inputs]
             event.quantiles = first.quantiles and _scaled(first.quantiles, part)
+            event.cases = first.cases and (part * first.cases[0], part * first.cases[1])
             for place in places:
                 causes[place].append(event)
     return [Gate(member.id, member.name, "or", found) for member, found in zip(members, causes, strict=True)]

@@ -13,11 +13,12 @@ import numpy as np
 
 from mbse_hra.analyses.options import Options
 from mbse_hra.analyses.trees.expansion import Expansion
-from mbse_hra.analyses.trees.logic import Event, Gate, Node, bottom_up
+from mbse_hra.analyses.trees.logic import Event, Gate, Node
 from mbse_hra.engines.bdd.budget import MOST_VARIABLES, Budget, BudgetExceeded
 from mbse_hra.engines.bdd.building import build
 from mbse_hra.engines.bdd.formula import FALSE, TRUE, Formula
 from mbse_hra.engines.bdd.truncation import build_or_bound
+from mbse_hra.foundation.graphs import bottom_up
 
 # Keeping certain events in a diagram is tried with a part of the budget, since it often cannot succeed.
 _TRIAL_SHARE = 100

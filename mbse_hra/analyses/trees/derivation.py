@@ -63,15 +63,6 @@ def finding_steps(quantification: Quantification, findings: Findings) -> Iterato
         yield Step("Past the budget", [f"{note[0].upper()}{note[1:]}." for note in notes])
 
 
-def uncertainty_step(uncertainty: Mapping[str, float]) -> Step:
-    line = (
-        f"{uncertainty['samples']:,} Latin hypercube trials with seed {uncertainty['seed']}. "
-        "The result's value is the point estimate, which is neither the mean nor the median."
-    )
-    row = [uncertainty[key] for key in ("mean", "p05", "median", "p95")]
-    return Step("Uncertainty", [line], ("mean", "5th percentile", "median", "95th percentile"), [row])
-
-
 def _dependence_steps(quantification: Quantification, findings: Findings) -> Iterator[Step]:
     links = [
         (e.name, link.on.name, e.probability, link.coupling + (1 - link.coupling) * e.probability)

@@ -10,9 +10,10 @@ from typing import NamedTuple
 
 from mbse_hra.analyses.trees.events import frequency_event
 from mbse_hra.analyses.trees.fault_trees import FaultTrees
-from mbse_hra.analyses.trees.logic import Event, Gate, Node, bottom_up
+from mbse_hra.analyses.trees.logic import Event, Gate, Node
 from mbse_hra.analyses.trees.structure import EVENT_TREE_ROLES, Arrow, Structure
 from mbse_hra.foundation.diagnostics import InputError, refusal
+from mbse_hra.foundation.graphs import bottom_up
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.model import classes as hra
 from mbse_hra.model.annotations import info
@@ -47,8 +48,8 @@ def event_tree_inputs(structure: Structure) -> Iterator[Element]:
     for element, role in structure.roles.items():
         if isinstance(role, hra.FunctionalEvent):
             yield from (a.target for a in structure.inputs(element) if structure.is_event(a.target))
-        elif isinstance(role, hra.OnCase) and role.condition and structure.is_event(role.condition):
-            yield role.condition
+        elif isinstance(role, hra.OnCase) and role.condition:
+            yield from filter(structure.is_event, structure.meant(role.condition))
 
 
 class EventTrees:
@@ -56,12 +57,20 @@ class EventTrees:
         self._structure, self._faults = structure, faults
         self._branches: dict[Element, list[Branch] | None] = {}
         roles = [(e, r) for e, r in structure.roles.items() if not structure.is_template(e)]
-        found = [self._tree(e, role) for e, role in roles if isinstance(role, hra.InitiatingEvent)]
+        starts = [(e, role) for e, role in roles if isinstance(role, hra.InitiatingEvent)]
+        found = [self._tree(e, role) for e, role in starts if self._is_used(e)]
         self.trees = [tree for tree in found if tree]
         for element, role in roles if all(found) else ():
-            if isinstance(role, EVENT_TREE_ROLES) and element not in self._branches:
+            is_meant = isinstance(role, EVENT_TREE_ROLES) and not structure.study.occurrences.template(
+                element
+            )
+            if is_meant and element not in self._branches:
                 cause = f"no initiating event leads to the {info(role).name} '{label(element)}'"
                 structure.warning(Rule.UNREACHABLE_STEP, element, cause, "connect it, or remove it")
+
+    def _is_used(self, initiator: Element) -> bool:
+        """Of a definition's several initiating events, a usage may leave some without a tree."""
+        return not initiator.is_derived or initiator in self._structure.arrows
 
     def _tree(self, initiator: Element, role: hra.InitiatingEvent) -> EventTree | None:
         order = bottom_up([initiator], self._following)[::-1]
@@ -105,9 +114,6 @@ class EventTrees:
     def _read(self, element: Element) -> list[Branch] | None:
         structure, name = self._structure, label(element)
         role = structure.roles[element]
-        if holder := structure.inherited_connections(element):
-            cause = f"'{name}' would be a copy of '{label(holder)}' and all that follows it"
-            raise refusal(Rule.UNSUPPORTED, element.location, cause, f"lead to '{label(holder)}' itself")
         if isinstance(role, hra.FunctionalEvent):
             return self._fork(element)
         arrows = structure.arrows.get(element, [])
@@ -168,8 +174,9 @@ class EventTrees:
         for number, (arrow, case) in enumerate(zip(arrows, cases, strict=True)):
             asks = None
             if case.condition is not None:
-                accepted = self._faults.accepts(fork, Arrow(case.condition, arrow.carrier))
-                if not accepted or (asks := self._faults.nodes[case.condition]) is None:
+                condition = next(iter(self._structure.meant(case.condition)), case.condition)
+                accepted = self._faults.accepts(fork, Arrow(condition, arrow.carrier))
+                if not accepted or (asks := self._faults.nodes[condition]) is None:
                     return None
             conditions = [*selected.get(number, ()), *filter(None, [asks])]
             branches.append(Branch(arrow.target, names[number], conditions, asks, case.probability))

@@ -33,7 +33,6 @@ def own_event(study: Study, element: Element, stated: BasicEvent, name: str) -> 
             cause = f"'{name}' has both a probability and a {tag}"
             raise refusal(Rule.CONFLICTING_INPUTS, stated.place(tag), cause, "keep one of them")
         event = _valued(study, element, stated, "probability", name, lambda p: np.minimum(p, 1.0))
-        event.probability = min(event.probability, 1.0)
         if event.quantiles and not stated.is_mean and study.options.case == "nominal":
             event.error_factor = stated.error_factor
     elif time is None:
@@ -44,6 +43,7 @@ def own_event(study: Study, element: Element, stated: BasicEvent, name: str) -> 
             study, element, stated, "failure_rate", name, lambda r: -np.expm1(-r * min(time, 1e200))
         )
         event.probability = -math.expm1(-event.probability * time)
+    event.probability = min(event.probability, 1.0)
     event.human = bool(stated.human_error)
     return event
 
@@ -53,21 +53,24 @@ def frequency_event(study: Study, element: Element, stated: InitiatingEvent, nam
     return _valued(study, element, stated, "frequency", name, lambda frequency: frequency)
 
 
-def result_event(study: Study, result: Result, name: str) -> Event:
-    """The human error whose probability is a task's, a procedure's or another element's result."""
-    event = Event(result.subject.id, name, result.value, human=True, uses=(result,))
-    spread = None
-    if result.kind == "task" and (estimate := study.shared(Tasks).estimate(result.subject)):
-        spread = estimate.distribution
-    elif isinstance(sampled := result.details.get("uncertainty"), dict):
+def result_event(study: Study, element: Element, result: Result, name: str) -> Event:
+    """The human error whose probability is the result of a task, a procedure or another occurrence."""
+    event = Event(element.id, name, result.value, human=True, uses=(result,), draw=qualified_name(element))
+    event.quantiles, event.cases, spread = result.spread.quantiles, result.spread.cases, None
+    if result.kind == "task" and (estimate := study.shared(Tasks).estimate(element)):
+        spread, event.cases = estimate.distribution, estimate.cases
+    elif isinstance(
+        sampled := result.details.get("uncertainty") if result.bounds == "uncertainty" else None, dict
+    ):
         spread = between(sampled["p05"], sampled["median"], sampled["p95"])
-    if result.kind != "task" and result.lower is not None and result.upper is not None:
+    if result.lower is not None and result.upper is not None and result.lower < result.upper:
         if result.bounds in ("guaranteed", "confidence"):
-            event.interval = (result.lower, result.upper) if result.lower < result.upper else None
-        elif spread is None:
+            event.interval = (result.lower, result.upper)
+        elif spread is None and result.kind != "task":
             spread = between(min(result.lower, result.value), result.value, max(result.upper, result.value))
-    if spread is not None and spread.kind != "point":
-        event.quantiles, event.draw = spread.quantiles, result.element
+        event.cases = event.cases or (result.lower, max(result.upper, result.spread.ceiling or 0.0))
+    if spread is not None and spread.kind != "point" and event.quantiles is None:
+        event.quantiles = spread.quantiles
         if spread.kind == "lognormal" and spread.parameters[:2] == (result.value, spread.parameters[2]):
             event.error_factor = spread.parameters[2]
     return event
@@ -87,8 +90,13 @@ def _valued(
     if spread := stated_spread(stated, value, name):
         event.quantiles = lambda u: scale(spread.quantiles(u))
         # A value from one definition or parameter is one unknown, however many events have it.
-        event.draw = qualified_name(stated.origin(tag).element or element)
+        event.draw = qualified_name(stated.origin(tag).element or study.occurrences.declaration(element))
+        if case != "nominal" or study.options.uncertainty:
+            # The mean of a very skewed distribution lies outside its percentiles.
+            ends = min(spread.in_case("best"), value), max(spread.in_case("worst"), value)
+            low, high = scale(np.array(ends)).tolist()
+            event.cases = low, high
         if case != "nominal":
-            event.probability = spread.in_case(case)
+            event.probability = ends[case == "worst"]
             inputs.append(Input("case", case, "setting"))
     return event

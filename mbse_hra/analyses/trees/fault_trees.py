@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 
 from mbse_hra.analyses.tasks.dependences import Dependences
-from mbse_hra.analyses.tasks.identity import Identities
 from mbse_hra.analyses.tasks.tasks import Tasks
 from mbse_hra.analyses.trees.common_cause import expand_group
 from mbse_hra.analyses.trees.events import has_own_value, own_event, result_event
-from mbse_hra.analyses.trees.logic import Event, Gate, Link, Logic, Node, bottom_up
+from mbse_hra.analyses.trees.labels import Labels
+from mbse_hra.analyses.trees.logic import Event, Gate, Link, Logic, Node
 from mbse_hra.analyses.trees.structure import Arrow, Structure
 from mbse_hra.foundation.diagnostics import InputError, refusal
+from mbse_hra.foundation.graphs import bottom_up
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.methods.dependence import COUPLING
 from mbse_hra.model import classes as hra
-from mbse_hra.model.annotations import info, lineage
+from mbse_hra.model.annotations import info
 from mbse_hra.model.classes import Element
 from mbse_hra.model.navigation import label, qualified_name
 from mbse_hra.model.results import tag_input, tag_inputs
@@ -43,19 +43,30 @@ class FaultTrees:
         self._structure, self._study = structure, structure.study
         self._below: dict[Element, Sequence[Element]] = {}
         self._broken: set[Element] = set()
-        self._earlier_errors = bool(self._study.diagnostics.errors)
+        self.earlier_errors = bool(self._study.diagnostics.errors)
         roles = [(e, role) for e, role in structure.roles.items() if not structure.is_template(e)]
         groups = {e: role for e, role in roles if isinstance(role, hra.CommonCauseGroup)}
         members = {group: self._members(group) for group in groups}
+        members = {group: found for group, found in members.items() if self._is_in_force(group, found)}
         gates = [element for element, role in roles if isinstance(role, hra.Gate)]
         order = bottom_up(
             [*(m for found in members.values() for m in found), *gates, *wanted], self._find_below
         )
-        self._names = _distinct_names(order)
+        self.sources: dict[Event, Element] = {}
+        """For each event whose probability is a result, the occurrence that has that result."""
+        self._labels = Labels(self._study, order, self._below)
+        self._names = self._labels.names
         self.nodes: dict[Element, Node | None] = {}
         self._group_of: dict[Element, Element] = {}
-        for group, stated in groups.items():
-            self._add_group(group, stated, members[group])
+        for group, found in members.items():
+            self._add_group(group, groups[group], found)
+        for group, found in members.items():
+            # A group that names a definition's events, and so reaches its one usage, holds in the definition too.
+            declared = list(map(self._study.occurrences.declaration, found))
+            is_general = all(m.is_derived and m not in self._study.occurrences.named for m in found)
+            if is_general and not group.is_derived and len(set(declared)) == len(found):
+                if all(m in self._below and m not in self._group_of for m in declared):
+                    self._add_group(group, groups[group], declared)
         for element in order:
             if element not in self.nodes:
                 self.nodes[element] = self._build(element)
@@ -77,10 +88,11 @@ class FaultTrees:
                 isinstance(role, hra.BasicEvent) and has_own_value(role)
             ):
                 below = []
+            elif self._study.occurrences.is_called(element) and self._structure.is_analysed(element):
+                cause = f"a tree names '{label(element)}', which is called several times"
+                raise refusal(Rule.AMBIGUOUS, element.location, cause, "name the call that is meant")
             elif self._structure.is_analysed(element):
-                task = self._task(element)
-                links = self._study.shared(Dependences).of(task)
-                below = [link.on for link in links] if task is element else [task]
+                below = [link.on for link in self._study.shared(Dependences).of(element)]
             else:
                 below = self._stood_for(element) if isinstance(role, hra.BasicEvent) else []
         except InputError as error:
@@ -89,28 +101,9 @@ class FaultTrees:
         self._below[element] = below
         return below
 
-    def _task(self, element: Element) -> Element:
-        """The one element that stands for a task, whichever way it is named."""
-        if not self._study.shared(Tasks).is_assessed(element):
-            return element
-        identities = self._study.shared(Identities)
-        calls = identities.calls.get(element, ())
-        if len(calls) > 1:
-            cause = f"a tree names '{label(element)}', which is called {len(calls)} times"
-            raise refusal(Rule.AMBIGUOUS, element.location, cause, "name the call that is meant")
-        return identities.canonical(calls[0] if calls else element)
-
     def _gate_inputs(self, gate: Element, role: hra.Gate) -> list[Element]:
         structure = self._structure
         arrows = structure.inputs(gate)
-        if holder := structure.inherited_connections(gate):
-            if arrows or not (isinstance(role, hra.Transfer) or self._is_sole_usage(gate, holder)):
-                cause = f"'{label(gate)}' would be a copy of the gate '{label(holder)}' and all its events"
-                remedy = (
-                    f"to share that gate, use a dependency on '{label(holder)}'; otherwise draw a new one"
-                )
-                raise refusal(Rule.UNSUPPORTED, gate.location, cause, remedy)
-            return [holder]
         if structure.is_analysed(gate):
             cause = f"'{label(gate)}' is an {info(role).name}, and has a result of its own too"
             raise refusal(
@@ -121,19 +114,18 @@ class FaultTrees:
             self._broken.add(gate)
         return [target for target in targets if structure.is_event(target)]
 
-    def _is_sole_usage(self, gate: Element, holder: Element) -> bool:
-        roles, usages = self._structure.roles, self._study.usages
-        definitions = [other for other in lineage(gate) if other is not gate and other in roles]
-        return type(roles[gate]) is type(roles[holder]) and all(len(usages[d]) == 1 for d in definitions)
-
     def accepts(self, user: Element, arrow: Arrow) -> bool:
         """Whether the arrow leads to something that has a probability. Reports an error if not."""
         target = arrow.target
         if self._structure.is_event(target):
-            return True
+            nested = arrow.carrier.owner is user and not isinstance(arrow.carrier, hra.Relationship)
+            return not nested or (
+                self._study.is_counted(arrow.carrier)
+                and (arrow.carrier is target or self._study.is_whole(arrow.carrier, inherited=False))
+            )
         role = self._structure.roles.get(target)
         # An analysis that has failed leaves its elements without results, and has said why.
-        explained = self._earlier_errors and role is None and target.annotations
+        explained = self.earlier_errors and role is None and target.annotations
         if self._study.is_whole(target) and not explained:
             cause = (
                 f"'{label(target)}' is an input of '{label(user)}', but is no gate or event and has no result"
@@ -154,8 +146,7 @@ class FaultTrees:
 
     def _stood_for(self, event: Element) -> list[Element]:
         structure = self._structure
-        holder = event if structure.inputs(event) else structure.inherited_connections(event) or event
-        arrows = structure.inputs(holder)
+        arrows = structure.inputs(event)
         found = list(dict.fromkeys(a.target for a in arrows if structure.is_event(a.target)))
         if len(found) > 1:
             cause = f"'{label(event)}' stands for both '{label(found[0])}' and '{label(found[1])}'"
@@ -168,6 +159,11 @@ class FaultTrees:
             remedy = "give probability, or failure_rate and mission_time, or a dependency on an assessed task"
             raise refusal(Rule.MISSING_INPUT, structure.roles[event].location, cause, remedy)
         return found
+
+    def _is_in_force(self, group: Element, members: list[Element]) -> bool:
+        """A definition's own group has no say over events outside it: those of its usages do."""
+        template = self._study.occurrences.template
+        return template(group) is None or all(template(member) is not None for member in members)
 
     def _members(self, group: Element) -> list[Element]:
         return self._distinct(group, self._structure.inputs(group))
@@ -187,7 +183,7 @@ class FaultTrees:
                 )
                 remedy = "give it a probability or a rate; between human tasks, state a dependence instead"
                 self._structure.error(Rule.WRONG_ELEMENT, group, cause, remedy)
-            elif isinstance(event := self._build(member), Event):
+            elif self._study.is_counted(member) and isinstance(event := self._build(member), Event):
                 events.append(event)
         if len(members) < 2:
             cause = f"the common-cause group '{label(group)}' has fewer than two members"
@@ -220,7 +216,10 @@ class FaultTrees:
                 return _house(element, role, name)
             if isinstance(role, hra.BasicEvent) and has_own_value(role):
                 self._check_one_source(element, role)
-                return own_event(self._study, element, role, name)
+                self._study.warn_of_hidden_inputs(element)
+                event = own_event(self._study, element, role, name)
+                event.id = self._labels.ids[element]
+                return event
             return self._borrowed(element, below) if len(below) == len(self._below[element]) else None
         except InputError as error:
             self._report(error, element)
@@ -228,9 +227,9 @@ class FaultTrees:
 
     def _gate(self, element: Element, role: hra.Gate, below: list[Node]) -> Gate:
         name, logic, count = self._names[element], _LOGIC[type(role)], len(self._below[element])
-        if self._structure.inherited_connections(element):
-            return Gate(element.id, name, "transfer", below)
-        gate = Gate(element.id, name, logic, below)
+        if self._study.occurrences.is_reference(element):
+            return Gate(self._labels.ids[element], name, "transfer", below)
+        gate = Gate(self._labels.ids[element], name, logic, below)
         needed = _INPUT_COUNTS.get(logic)
         if isinstance(role, hra.InhibitGate) and role.condition_probability is not None:
             given = [tag_input(element, role, "condition_probability")]
@@ -262,9 +261,7 @@ class FaultTrees:
     def _check_one_source(self, element: Element, role: hra.BasicEvent) -> None:
         structure = self._structure
         for other in (element, *(arrow.target for arrow in structure.arrows.get(element, ()))):
-            if (
-                other is not element or len(element.annotations) > 1 or element.definition
-            ) and structure.is_analysed(other):
+            if structure.is_analysed(other):
                 cause = f"'{label(element)}' has a value of its own, and also the result of '{label(other)}'"
                 raise refusal(Rule.CONFLICTING_INPUTS, role.location, cause, "keep one of them")
 
@@ -272,14 +269,17 @@ class FaultTrees:
         """An element that has a result, or the basic event that stands for one."""
         structure, study = self._structure, self._study
         role = structure.roles.get(element)
-        if not structure.is_analysed(element) or self._task(element) is not element:
+        if not structure.is_analysed(element):
             node = below[0] if below else None
         else:
             tasks = study.shared(Tasks)
             result = tasks.result(element) if tasks.is_assessed(element) else study.main_result(element)
             if result is None:
                 return None
-            node = result_event(study, result, self._names[element])
+            node = result_event(study, element, result, self._names[element])
+            node.id, self.sources[node] = self._labels.ids[element], element
+            if result.kind == "task" and element not in study.work:
+                study.warn_of_hidden_inputs(element)
             links = study.shared(Dependences).of(element)
             earlier = zip(below, links, strict=True)
             node.links = [Link(on, COUPLING[link.level]) for on, link in earlier if isinstance(on, Event)]
@@ -304,19 +304,3 @@ def _house(element: Element, role: hra.HouseEvent, name: str) -> Gate:
         raise refusal(Rule.MISSING_INPUT, role.location, cause, "set occurs to true or false")
     logic: Logic = "house_true" if role.occurs else "house_false"
     return Gate(element.id, name, logic, inputs=tag_inputs(element, role))
-
-
-def _distinct_names(elements: Sequence[Element]) -> dict[Element, str]:
-    """Labels, with as many owners as it takes to tell equal ones apart."""
-    names = {element: label(element) for element in elements}
-    alike: dict[str, list[Element]] = defaultdict(list)
-    for element, name in names.items():
-        alike[name].append(element)
-    for sharers in alike.values():
-        if len(sharers) > 1:
-            paths = [qualified_name(element).split("::") for element in sharers]
-            endings = Counter(tuple(path[start:]) for path in paths for start in range(len(path)))
-            for element, path in zip(sharers, paths, strict=True):
-                starts = (s for s in reversed(range(len(path))) if endings[tuple(path[s:])] == 1)
-                names[element] = "::".join(path[next(starts, 0) :])
-    return names

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from itertools import islice
 from typing import Any, TypeVar
@@ -11,11 +11,13 @@ from typing import Any, TypeVar
 import numpy as np
 
 from mbse_hra.analyses.trees.compiling import Compiled, enough_alone, joint_probabilities, overrun
-from mbse_hra.analyses.trees.logic import Event, Gate, Node, bottom_up, gate_inputs, influences_on
+from mbse_hra.analyses.trees.logic import Event, Gate, Node, gate_inputs, influences_on
 from mbse_hra.analyses.trees.quantification import Quantification
 from mbse_hra.engines.bdd.budget import Budget, BudgetExceeded
 from mbse_hra.engines.bdd.cut_sets import CutSets
 from mbse_hra.engines.bdd.importance import Influence, influences
+from mbse_hra.foundation.graphs import bottom_up
+from mbse_hra.model.results import LazyDetails
 
 T = TypeVar("T")
 Json = dict[str, Any]
@@ -23,28 +25,6 @@ Json = dict[str, Any]
 _MOST_CANDIDATES = 5_000
 _MOST_PAIRS = 200
 _ROUNDING = 1e-13
-
-
-class LazyDetails(Mapping[str, object]):
-    """A result's details, each worked out when first read: a table or a sweep needs none of them."""
-
-    def __init__(self, given: Mapping[str, object], later: Mapping[str, Callable[[], object]]) -> None:
-        self._known, self._later = dict(given), later
-        self._keys = (*given, *later)
-
-    def __getitem__(self, key: str) -> object:
-        if key not in self._known:
-            self._known[key] = self._later[key]()
-        return self._known[key]
-
-    def __contains__(self, key: object) -> bool:
-        return key in self._keys
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._keys)
-
-    def __len__(self) -> int:
-        return len(self._keys)
 
 
 class Findings:

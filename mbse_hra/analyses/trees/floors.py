@@ -8,10 +8,11 @@ from math import expm1, fsum, log1p
 from mbse_hra.analyses.options import Options
 from mbse_hra.analyses.trees.compiling import Compiled, certain_events, joint_probabilities, trial
 from mbse_hra.analyses.trees.expansion import Expansion, Floor
-from mbse_hra.analyses.trees.logic import Event, Node, bottom_up, events_under, influences_on
+from mbse_hra.analyses.trees.logic import Event, Node, events_under, influences_on
 from mbse_hra.engines.bdd.budget import Budget, BudgetExceeded
 from mbse_hra.engines.bdd.cut_sets import CutSets
 from mbse_hra.foundation.caps import ERROR_COMBINATIONS, JOINT_FLOORS
+from mbse_hra.foundation.graphs import bottom_up
 
 _REMEDY = "state the dependences instead"
 

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from functools import cached_property
 
+from mbse_hra.analyses.limits import contents
 from mbse_hra.analyses.study import Study
 from mbse_hra.analyses.trees.event_trees import EventTree, EventTrees, event_tree_inputs
 from mbse_hra.analyses.trees.fault_trees import FaultTrees
-from mbse_hra.analyses.trees.logic import Gate, Node, bottom_up, gate_inputs
+from mbse_hra.analyses.trees.logic import Gate, Node, gate_inputs
 from mbse_hra.analyses.trees.quantification import Quantification
 from mbse_hra.analyses.trees.structure import Structure
+from mbse_hra.foundation.graphs import bottom_up
 from mbse_hra.model import classes as hra
 from mbse_hra.model.classes import Element
 from mbse_hra.model.navigation import label, owners
@@ -42,13 +44,41 @@ class Forest:
         """The gates that are under no other. A gate with ``report = false`` is only part of what uses it."""
         shown = [gate for gate in self.gates if self.is_shown(gate)]
         covered = set(bottom_up((node for gate in shown for node in gate.below), gate_inputs))
-        return [gate for gate in shown if gate not in covered]
+        # A gate's definition is no top event where its usages are the gates.
+        is_type = self.study.occurrences.is_type
+        return [
+            gate
+            for gate in shown
+            if gate not in covered and (not is_type(self.gates[gate]) or self._is_named(gate))
+        ]
+
+    def _is_named(self, gate: Gate) -> bool:
+        """Or only specialised, and so a tree in its own right."""
+        element = self.gates[gate]
+        return element in self._required or all(
+            type(h) is type(element) for h in self.study.occurrences.heirs(element)
+        )
+
+    @cached_property
+    def _required(self) -> set[Element]:
+        """What a limit reaches: its subjects, and the outermost gates inside those that have no result."""
+        study, roles = self.study, self.structure.roles
+        subjects = {s for link in study.relationships if link.kind == "satisfy" for s in link.sources}
+        subjects.update(map(study.occurrences.canonical, tuple(subjects)))
+        wholes = (subject for subject in subjects if subject not in roles and not study.main_result(subject))
+        inside = {part for whole in wholes for part in contents(study, whole) if part in roles}
+        return subjects | {
+            part
+            for part in inside
+            if part.owner not in inside and getattr(roles[part], "report", None) is not False
+        }
 
     @cached_property
     def reported(self) -> list[Gate]:
         """The gates that get a result, each after its inputs."""
         shown = [gate for gate in self.gates if self.is_shown(gate)]
-        chosen = {*self.tops, *self._notable, *(shown if len(shown) <= SMALL_MODEL else ())}
+        is_small = sum(not self.gates[gate].is_derived for gate in shown) <= SMALL_MODEL
+        chosen = {*self.tops, *self._notable, *(shown if is_small else ())}
         return [gate for gate in self.gates if gate in chosen]
 
     @cached_property
@@ -65,9 +95,12 @@ class Forest:
             for element, role in self.structure.roles.items()
             if isinstance(role, hra.EventSequence | hra.EndState)
         }
+        template = self.study.occurrences.template
         for tree in self.event_trees:
             for element in tree.reached.keys() & found.keys():
-                found[element].append(tree)
+                # What a definition's own initiating event leads to outside it, those of its usages do.
+                if template(tree.initiator) is None or template(element) is not None:
+                    found[element].append(tree)
         return {element: trees for element, trees in found.items() if trees}
 
     @cached_property
@@ -84,7 +117,7 @@ class Forest:
 
     @cached_property
     def _notable(self) -> set[Gate]:
-        required = {s for link in self.study.relationships if link.kind == "satisfy" for s in link.sources}
+        required = self._required
         asked = {b.asks for tree in self.event_trees for found in tree.branches.values() for b in found}
         asked.update(self._transferred())
         return {

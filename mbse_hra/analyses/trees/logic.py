@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Literal, NamedTuple, TypeAlias, TypeVar
+from typing import Literal, NamedTuple, TypeAlias
 
 from mbse_hra.engines.sampling import Numbers
+from mbse_hra.foundation.graphs import bottom_up
 from mbse_hra.model.results import Input, Result
-
-T = TypeVar("T")
 
 Logic = Literal["and", "or", "not", "xor", "vote", "inhibit", "transfer", "house_true", "house_false"]
 Quantiles = Callable[[Numbers], Numbers]
@@ -38,10 +37,17 @@ class Event:
     """Must not form a circle. Where several of the linked events occur, the strongest link counts."""
     interval: tuple[float, float] | None = None
     """Where a solver knows the probability only to lie between two values."""
+    cases: tuple[float, float] | None = None
+    """Its probability in the best and in the worst case, if it has a spread."""
     error_factor: float | None = None
     """For exports: set where the probability is the median of a lognormal."""
     inputs: Sequence[Input] = ()
     uses: Sequence[Result] = ()
+
+    def span(self, in_any_case: bool) -> tuple[float, float]:
+        """Where its probability may lie: within its interval, and perhaps anywhere between its cases too."""
+        ends = (self.probability, *(self.interval or ()), *((self.cases or ()) if in_any_case else ()))
+        return min(ends), max(ends)
 
 
 @dataclass(eq=False, repr=False, slots=True)
@@ -64,26 +70,6 @@ def gate_inputs(node: Node) -> Sequence[Node]:
 def influences_on(node: Node) -> Sequence[Node]:
     """A gate's inputs, or the events that an event depends on."""
     return node.below if isinstance(node, Gate) else [link.on for link in node.links]
-
-
-def bottom_up(tops: Iterable[T], below: Callable[[T], Sequence[T]]) -> list[T]:
-    """The tops and all that is below them, each once, and after what is below it."""
-    order: list[T] = []
-    seen: set[T] = set()
-    for top in tops:
-        if top in seen:
-            continue
-        seen.add(top)
-        path = [(top, iter(below(top)))]
-        while path:
-            for node in path[-1][1]:
-                if node not in seen:
-                    seen.add(node)
-                    path.append((node, iter(below(node))))
-                    break
-            else:
-                order.append(path.pop()[0])
-    return order
 
 
 def events_under(tops: Iterable[Node]) -> list[Event]:

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from hashlib import sha256
 
-from mbse_hra.analyses.trees.logic import Event, Gate, Node, bottom_up, influences_on
+from mbse_hra.analyses.trees.logic import Event, Gate, Node, influences_on
 from mbse_hra.analyses.trees.quantification import Quantification
+from mbse_hra.foundation.graphs import bottom_up
 from mbse_hra.model.results import Input, Result
 
 

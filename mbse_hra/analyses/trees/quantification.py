@@ -12,11 +12,13 @@ from mbse_hra.analyses.options import Options
 from mbse_hra.analyses.trees.compiling import Allowance, Compiled, overrun, trial
 from mbse_hra.analyses.trees.expansion import Expansion
 from mbse_hra.analyses.trees.floors import joint_floors
-from mbse_hra.analyses.trees.logic import Event, Node, bottom_up, gate_inputs
+from mbse_hra.analyses.trees.logic import Event, Node, gate_inputs
+from mbse_hra.analyses.uncertainty import uncertainty_detail
 from mbse_hra.engines.bdd.budget import Budget, BudgetExceeded
-from mbse_hra.engines.sampling import Numbers, latin_hypercube, summarize
+from mbse_hra.engines.sampling import Numbers, latin_hypercube
 from mbse_hra.foundation.caps import SAMPLED_VALUES
 from mbse_hra.foundation.diagnostics import Location, refusal
+from mbse_hra.foundation.graphs import bottom_up
 from mbse_hra.foundation.progress import Progress, silent
 from mbse_hra.foundation.rule_ids import Rule
 
@@ -173,7 +175,7 @@ class Quantification:
 
     def uncertainty(self, values: Numbers) -> dict[str, float]:
         """The ``uncertainty`` entry of a result's details."""
-        return {"samples": len(values), "seed": self.options.seed, **summarize(values)._asdict()}
+        return uncertainty_detail(values, self.options.seed)
 
     @contextmanager
     def _within_budget(self, work: str, advice: str = "") -> Iterator[Budget]:

@@ -7,11 +7,11 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from mbse_hra.analyses.study import Study
-from mbse_hra.analyses.tasks.tasks import Tasks
+from mbse_hra.analyses.tasks.assessed import assessments
 from mbse_hra.foundation.diagnostics import Location
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.model import classes as hra
-from mbse_hra.model.annotations import info, lineage
+from mbse_hra.model.annotations import info, own
 from mbse_hra.model.classes import Element
 from mbse_hra.model.navigation import label, qualified_name
 
@@ -32,6 +32,10 @@ class Structure:
     def __init__(self, study: Study) -> None:
         self.study = study
         self.roles: dict[Element, hra.TreeStatement] = dict(study.annotated(hra.TreeStatement))
+        occurrences = study.occurrences
+        for element in filter(occurrences.is_reference, study.elements):
+            if (gate := own(element, hra.Gate)) and len(occurrences.referents(element)) == 1:
+                self.roles[element] = gate
         self.arrows: dict[Element, list[Arrow]] = defaultdict(list)
         """Plain dependencies, by client."""
         self.branches: dict[Element, list[Arrow]] = defaultdict(list)
@@ -46,8 +50,16 @@ class Structure:
 
     def inputs(self, element: Element) -> list[Arrow]:
         """The gates, events and tasks nested in it, then all that it has a plain dependency on."""
-        nested = [Arrow(child, child) for child in element.children if self.is_event(child)]
+        occurrences = self.study.occurrences
+        if occurrences.is_reference(element):
+            return [Arrow(gate, element) for gate in occurrences.referents(element)]
+        members = (child for child in element.children if not occurrences.is_type(child))
+        nested = [Arrow(found, m) for m in members for found in self.meant(m) if self.is_event(found)]
         return nested + self.arrows.get(element, [])
+
+    def meant(self, element: Element) -> list[Element]:
+        """What a reference names. One that names a gate is a transfer, and a gate itself."""
+        return [element] if element in self.roles else self.study.occurrences.referents(element)
 
     def is_event(self, element: Element) -> bool:
         """Whether it can be the input of a gate."""
@@ -56,21 +68,15 @@ class Structure:
         return self.is_analysed(element)
 
     def is_analysed(self, element: Element) -> bool:
-        if not (element.annotations or element.definition or element.generals):
-            return False
-        return self.study.main_result(element) is not None or self.study.shared(Tasks).is_assessed(element)
+        return self.study.main_result(element) is not None or bool(assessments(element))
 
     def is_template(self, element: Element) -> bool:
         """A definition that only lends its annotation to its usages."""
-        connected = self.inputs(element) or element in self.branches
-        return element in self.study.usages and not connected
-
-    def inherited_connections(self, element: Element) -> Element | None:
-        """The nearest definition that has inputs or branches of its own."""
-        if element.definition is None and not element.generals:
-            return None
-        holders = (h for h in lineage(element) if h is not element and h in self.roles)
-        return next((h for h in holders if self.inputs(h) or h in self.branches), None)
+        occurrences = self.study.occurrences
+        is_lender = occurrences.heirs(element) or occurrences.template(element) is element
+        return bool(is_lender and not element.is_derived) and not (
+            self.inputs(element) or element in self.branches
+        )
 
     def error(self, rule: Rule, about: Element, cause: str, remedy: str, at: Location | None = None) -> None:
         self.study.diagnostics.error(rule, at or about.location, cause, remedy, qualified_name(about))
@@ -114,7 +120,11 @@ class Structure:
         is_branch = link in self.roles
         if (is_branch or any(end in self.roles for end in (*link.sources, *link.targets))) and link.gaps:
             self.study.is_whole(link)
-        for source in link.sources:
+        targets = [found for target in link.targets for found in self.meant(target)]
+        if any(end in self.roles for end in link.sources):
+            for reference in filter(self.study.occurrences.is_reference, link.targets):
+                self.study.is_whole(reference, inherited=False)
+        for source in map(self.study.occurrences.canonical, link.sources):
             role = self.roles.get(source)
             if is_branch and not isinstance(role, hra.FunctionalEvent):
                 cause = (
@@ -122,14 +132,14 @@ class Structure:
                 )
                 self.error(Rule.WRONG_ELEMENT, source, cause, "draw it from a FunctionalEvent", link.location)
             elif is_branch:
-                self.branches[source].extend([Arrow(target, link) for target in link.targets])
+                self.branches[source].extend([Arrow(target, link) for target in targets])
             elif role is not None and not isinstance(role, hra.BasicEvent | hra.HouseEvent):
-                self.arrows[source].extend([Arrow(target, link) for target in link.targets])
+                self.arrows[source].extend([Arrow(target, link) for target in targets])
             else:
-                self._add_from_leaf(source, link)
+                self._add_from_leaf(source, targets, link)
 
-    def _add_from_leaf(self, source: Element, link: hra.Relationship) -> None:
-        for target in link.targets:
+    def _add_from_leaf(self, source: Element, targets: list[Element], link: hra.Relationship) -> None:
+        for target in targets:
             wanted = self.roles.get(target)
             if isinstance(wanted, hra.Gate | hra.CommonCauseGroup | hra.FunctionalEvent):
                 if self.is_event(source):

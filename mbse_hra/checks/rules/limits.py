@@ -50,10 +50,16 @@ def limit_inconclusive(evidence: Evidence) -> Iterator[Hit]:
                 remedy = "give it an error_factor" if result.kind == "task" else "run with --uncertainty"
                 cause = f"{_measure(result)} has no upper bound to hold against {limit}"
                 yield _hit(verdict, cause, f"{remedy}, or limit its value instead")
+            elif verdict.basis == "upper" and not result.spread.is_covered:
+                cause = f"the upper bound of {_measure(result)} leaves out some input's spread, so it cannot meet {limit}"
+                yield _hit(
+                    verdict, cause, "run with --uncertainty and the exact solver, or limit its value instead"
+                )
             else:
                 low, high = (apart(bound, verdict.limit)[0] for bound in (result.lower, result.upper))
                 cause = f"{_measure(result)} lies between {low} and {high}, on either side of {limit}"
-                yield _hit(verdict, cause, _NARROWING.get(result.bounds or "", ""))
+                narrowing = "" if result.kind == "gate" else _NARROWING.get(result.bounds or "", "")
+                yield _hit(verdict, cause, narrowing)
 
 
 @rule(

@@ -10,9 +10,10 @@ from mbse_hra.checks.rules.declaration import Evidence, Hit, rule
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.methods.catalogue import MODEL_LABELLED, RECALLED
 from mbse_hra.model import classes as hra
-from mbse_hra.model.annotations import effective, info
+from mbse_hra.model.annotations import info
 from mbse_hra.model.classes import Element
-from mbse_hra.model.navigation import label
+from mbse_hra.model.inheritance import effective
+from mbse_hra.model.navigation import label, walk
 
 
 @rule(
@@ -33,14 +34,19 @@ def unassessed_task(evidence: Evidence) -> Iterator[Hit]:
     remedy="say in its rationale why these values were chosen",
 )
 def missing_rationale(evidence: Evidence) -> Iterator[Hit]:
-    for element in evidence.study.elements:
+    for element in walk(evidence.study.model):
         for stated in element.annotations:
             if isinstance(stated, hra.Assessment | hra.HazardResponse):
                 merged = effective(element, type(stated)) or stated
                 if not (merged.rationale or "").strip():
                     name = info(stated).name
                     cause = f"the {name} assessment of '{label(element)}' gives no rationale"
-                    yield Hit((element,), f"{element.id}/{name}", cause, stated.location)
+                    yield Hit(
+                        (evidence.study.occurrences.occurrence(element),),
+                        f"{element.id}/{name}",
+                        cause,
+                        stated.location,
+                    )
 
 
 @rule(

@@ -8,12 +8,12 @@ from typing import Literal
 import click
 
 from mbse_hra.analyses.selection import results_named
-from mbse_hra.analyses.settings import unknown_variant
 from mbse_hra.cli.flags import Run, format_option, model_argument, run_flags
 from mbse_hra.cli.output import errors_as_json, print_diagnostics, print_json, print_text
 from mbse_hra.foundation.diagnostics import refusal, suggest
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.model.results import Result
+from mbse_hra.occurrences.settings import unknown_variant
 from mbse_hra.report.derivation import derivation_text, steps
 from mbse_hra.report.tables import Cell, TableFormat, render
 
@@ -40,7 +40,7 @@ def command(
         if variant not in studies:
             raise unknown_variant(variant, filter(None, studies))
         study = studies[variant]
-        results = _of_measure(results_named(element, study.results, study.elements), measure)
+        results = _of_measure(results_named(element, study), measure)
     print_diagnostics(analysis.diagnostics)
     if form == "json":
         print_json(

@@ -37,8 +37,8 @@ class Fit:
         self._dissolve_allocations()
         for element in self.elements():
             self.referenced.update(_named(element))
-            if element.gaps:
-                self.keep(element, "gaps")
+            for field in ("gaps", "routes", "subsetted"):
+                self.keep(element, field)
 
     def elements(self) -> list[Element]:
         """Every element, owners first."""
@@ -85,8 +85,9 @@ class Fit:
     def keep(self, element: Element, field: str) -> None:
         """Moves a field that cannot be written into the annotation."""
         if value := getattr(element, field):
-            self.record(element, field, *((value,) if isinstance(value, str | Element) else value))
-            setattr(element, field, "" if isinstance(value, str) else None if field == "definition" else ())
+            is_single = isinstance(value, str | bool | Element)
+            self.record(element, field, *((value,) if is_single else value))
+            setattr(element, field, "" if isinstance(value, str) else None if is_single else ())
 
     def record(self, element: Element, tag: str, *values: Value) -> None:
         if element not in self._originals:

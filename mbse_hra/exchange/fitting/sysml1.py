@@ -57,6 +57,8 @@ def fit_sysml1(graph: Graph, diagnostics: Diagnostics) -> None:
     for element in fit.elements():
         _fit_parents(element, fit)
         _fit_performers(element, fit)
+        fit.keep(element, "multiplicity")
+        fit.keep(element, "is_reference")
         for field in _ALL_FIELDS:
             if field not in _FIELDS.get(element.kind, ()):
                 fit.keep(element, field)
@@ -161,6 +163,8 @@ def _fit_parents(element: Element, fit: Fit) -> None:
         features = (element, *element.generals)
         native = kind in (Kind.PART, Kind.ATTRIBUTE)
         native = native and all(feature.kind is kind and not _is_packaged(feature) for feature in features)
+        # The writer takes a namesake for a redefinition, and any other general for a subset.
+        native = native and all(g.name == element.name or g.owner is element.owner for g in element.generals)
     if not native:
         fit.keep(element, "generals")
     structured = kind is Kind.ACTION and element.children

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 
 from mbse_hra.exchange.fitting.fit import FLOWS, LINKS, RELATIONSHIPS, STATES, Fit, is_package, nearest
@@ -13,7 +14,7 @@ from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.sysml.graph import Element, Graph, Kind
 from mbse_hra.sysml.profile import Profile
 from mbse_hra.sysml.v2.writer_flows import STEPS
-from mbse_hra.sysml.v2.writer_scopes import Scopes, is_usage, lineage, outwards, redefines, route
+from mbse_hra.sysml.v2.writer_scopes import Scopes, is_nested, is_usage, lineage, outwards, redefines, route
 
 _KEYWORDS = {
     Kind.PACKAGE: "package",
@@ -214,6 +215,13 @@ def _fit_parents(element: Element, fit: Fit) -> None:
     alike = all(g.kind is kind and is_usage(g) == is_usage(element) for g in element.generals)
     if not (can_specialise and alike):
         fit.keep(element, "generals")
+    is_plain = element.metaclass in ("part", "action") and not element.generals
+    if not (is_plain and re.fullmatch(r"(\d+\.\.)?(\d+|\*)", element.multiplicity)):
+        fit.keep(element, "multiplicity")
+    if element.is_reference and is_plain and element.kind is Kind.PART:
+        element.metaclass = "ref part"
+    else:
+        fit.keep(element, "is_reference")
 
 
 def _fit_specialisation(element: Element, fit: Fit) -> None:
@@ -229,6 +237,12 @@ def _fit_specialisation(element: Element, fit: Fit) -> None:
     order = [not redefines(element, general) for general in specialised]
     accessible = not is_usage(element) or all(route(owner, general) for general in specialised)
     parents = lineage(element)[1:]
+    # A general of another name is written as a subset, and read back as one.
+    accessible = accessible and not any(
+        is_usage(element) and is_nested(g) and g.owner is not owner and not redefines(element, g)
+        for g in specialised
+        if not fit.recorded(element, "subsetted")
+    )
     if not accessible or order != sorted(order) or (len(parents) > 1 and _inherits_namesakes(parents)):
         fit.keep(element, "generals")
     elif performs:

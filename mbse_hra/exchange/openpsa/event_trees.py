@@ -6,7 +6,6 @@ import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from mbse_hra.analyses.trees.logic import bottom_up
 from mbse_hra.exchange.openpsa.assembly import EVENT_TREES, Assembly
 from mbse_hra.exchange.openpsa.attributes import END_STATE, FREQUENCY
 from mbse_hra.exchange.openpsa.basic_events import constant_of, within
@@ -15,6 +14,7 @@ from mbse_hra.exchange.openpsa.expressions import Expressions, Walk, number
 from mbse_hra.exchange.openpsa.formulas import Formulas
 from mbse_hra.foundation.caps import EVENT_TREE_STEPS, NESTING
 from mbse_hra.foundation.diagnostics import Diagnostics, InputError
+from mbse_hra.foundation.graphs import bottom_up
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.model import classes as hra
 from mbse_hra.model.classes import Element

@@ -15,10 +15,11 @@ from mbse_hra.analyses.trees.event_trees import EventTree
 from mbse_hra.analyses.trees.events import result_event
 from mbse_hra.analyses.trees.expansion import Expansion
 from mbse_hra.analyses.trees.forest import Forest
-from mbse_hra.analyses.trees.logic import Event, Gate, Link, Node, bottom_up
+from mbse_hra.analyses.trees.logic import Event, Gate, Link, Node
 from mbse_hra.exchange.openpsa import attributes
 from mbse_hra.exchange.openpsa.documents import Xml
 from mbse_hra.foundation.diagnostics import Diagnostics, refusal
+from mbse_hra.foundation.graphs import bottom_up
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.methods.dependence import COUPLING
 from mbse_hra.model import classes as hra
@@ -96,7 +97,9 @@ class _Writer:
         """The HEPs that no tree uses, for the receiving team's own trees."""
         study, known = self._study, self._forest.faults.nodes
         results = [r for r in study.results if not r.qualifier and r.kind not in _TREE_KINDS]
-        events = {r.subject: result_event(study, r, r.name) for r in results if r.subject not in known}
+        events = {
+            r.subject: result_event(study, r.subject, r, r.name) for r in results if r.subject not in known
+        }
         for task, event in events.items():
             earlier = (
                 (known.get(on) or events.get(on), level)

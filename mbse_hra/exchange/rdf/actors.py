@@ -3,19 +3,18 @@
 from __future__ import annotations
 
 from mbse_hra.analyses.study import Study
-from mbse_hra.model.annotations import lineage
 from mbse_hra.model.classes import Action, Activity, Element
 from mbse_hra.model.navigation import performers
 
 
 class Actors:
     def __init__(self, study: Study) -> None:
-        self._study = study
+        self._occurrences = study.occurrences
         self._by_callers: dict[Element, tuple[Element, ...]] = {}
 
     def of(self, step: Element) -> tuple[Element, ...]:
         """Its nearest performers; failing those, its behaviour's; failing those, its callers'."""
-        for holder in lineage(step):
+        for holder in (step, *self._occurrences.kinds(step)):
             if found := performers(holder):
                 return found
         return self._callers(step if isinstance(step, Activity) or step.owner is None else step.owner)
@@ -27,7 +26,7 @@ class Actors:
             for current in pending:
                 found.update(dict.fromkeys(current.performers))
                 if not current.performers:
-                    around = (*self._study.usages.get(current, ()), current.owner)
+                    around = (*self._occurrences.heirs(current), current.owner)
                     further = [e for e in around if isinstance(e, Action | Activity) and e not in seen]
                     pending += further
                     seen.update(further)

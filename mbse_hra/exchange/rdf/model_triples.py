@@ -12,9 +12,10 @@ from mbse_hra.analyses.unassessed import unassessed
 from mbse_hra.exchange.rdf.actors import Actors
 from mbse_hra.exchange.rdf.terms import Names, Statement, below, literal, term, triples
 from mbse_hra.exchange.rdf.vocabulary import FORMAT_VERSION
+from mbse_hra.foundation.graphs import reachable
 from mbse_hra.model.annotations import info
-from mbse_hra.model.classes import Action, Annotation, Element, Requirement, StoredResult
-from mbse_hra.model.navigation import label, qualified_name
+from mbse_hra.model.classes import Action, Annotation, Element, Relationship, Requirement, StoredResult
+from mbse_hra.model.navigation import label, performers, qualified_name, walk
 from mbse_hra.model.reflection import Feature, Located
 
 
@@ -30,14 +31,14 @@ def model_triples(studies: tuple[Study, ...], names: Names) -> Iterator[str]:
         ],
     )
     types, links = _derived(studies, names)
-    for element in study.elements:
+    for element in (*walk(study.model), *_derived_elements(studies)):
         iri = names.element(element)
         annotations = _annotations(element, iri)
         yield triples(
             iri,
             [
                 ("rdf:type", term(f"hra:{info(element).name}")),
-                *(("rdf:type", term(name)) for name in types.get(element, ())),
+                *(("rdf:type", term(name)) for name in types.get(element.id, ())),
                 ("rdfs:label", literal(label(element))),
                 ("trace:qualifiedName", literal(qualified_name(element))),
                 *_features(element, names),
@@ -50,19 +51,37 @@ def model_triples(studies: tuple[Study, ...], names: Names) -> Iterator[str]:
             yield from _annotation_triples(own, annotation, names)
 
 
+def _derived_elements(studies: tuple[Study, ...]) -> list[Element]:
+    """The inherited occurrences that results speak of, each as a specialisation of its declaration."""
+    found: dict[str, Element] = {}
+    for study in studies:
+        named = [result.subject for result in study.results]
+        named += (item.element for result in study.results for item in result.inputs if item.element)
+        named += filter(None, (verdict.requirement for verdict in study.shared(judge).verdicts))
+        named += (actor for result in study.results for actor in performers(result.subject))
+        for element in reachable(named, lambda element: filter(None, [element.owner])):
+            if element.is_derived and element.id not in found:
+                declaration = study.occurrences.declaration(element)
+                found[element.id] = twin = type(element)(
+                    id=element.id, name=element.name, generals=(declaration,)
+                )
+                twin.owner, twin.location, twin.is_derived = element.owner, element.location, True
+    return list(found.values())
+
+
 def _derived(
     studies: tuple[Study, ...], names: Names
-) -> tuple[dict[Element, list[str]], dict[str, list[Statement]]]:
+) -> tuple[dict[str, list[str]], dict[str, list[Statement]]]:
     """The further classes of elements, and by element id the short cuts that queries need."""
     study = studies[0]
-    types: dict[Element, list[str]] = defaultdict(list)
+    types: dict[str, list[str]] = defaultdict(list)
     links: dict[str, list[Statement]] = defaultdict(list)
     actors = Actors(study)
     assessed = {result.subject for result in study.results if result.kind == "task"}
     uncovered = set(unassessed(study))
     for element in study.elements:
         if isinstance(element, Requirement):
-            types[element].append("oslc_rm:Requirement")
+            types[element.id].append("oslc_rm:Requirement")
             links[element.id] += [
                 ("dcterms:title", literal(label(element))),
                 ("dcterms:identifier", literal(element.value or None)),
@@ -71,12 +90,12 @@ def _derived(
         if result := study.main_result(element):
             links[element.id].append(("trace:mainResult", names.result(result)))
         if element in assessed or element in uncovered:
-            types[element].append("trace:Task")
+            types[element.id].append("trace:Task")
         if element in uncovered:
-            types[element].append("trace:UnassessedTask")
+            types[element.id].append("trace:UnassessedTask")
         if isinstance(element, Action) or element in assessed or element in uncovered:
             links[element.id] += [("trace:actor", names.element(actor)) for actor in actors.of(element)]
-    for link in study.relationships:
+    for link in (element for element in walk(study.model) if isinstance(element, Relationship)):
         for source in link.sources:
             for target in link.targets:
                 if link.kind == "dependency":

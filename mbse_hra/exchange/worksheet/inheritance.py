@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
-from mbse_hra.analyses.settings import apply_settings
-from mbse_hra.analyses.study import Study
+from mbse_hra.analyses.options import Options
+from mbse_hra.analyses.run import run_study
 from mbse_hra.foundation.diagnostics import Diagnostics
-from mbse_hra.model.annotations import lineage, tags
+from mbse_hra.model.annotations import tags
 from mbse_hra.model.classes import Assessment, Context, Cream, Element, Model, Statement
-from mbse_hra.model.navigation import walk
+from mbse_hra.model.inheritance import lineage
 
 
 class Inherited(NamedTuple):
@@ -36,11 +36,9 @@ class Inheritance:
 
     def __init__(self, model: Model) -> None:
         # Whatever is wrong here is reported by the analysis.
-        self._study = Study(apply_settings(model, (), Diagnostics()))
-        self._resolved = {element.id: element for element in self._study.elements}
+        self._study = run_study(model, (), Options(), Diagnostics(), only=())
         self._bound: dict[tuple[str, str], Inherited] = {}
-        if self._study.model is not model:
-            self._note_parameters(walk(self._study.model))
+        self._note_parameters(element for element in self._study.elements if not element.is_derived)
 
     def _note_parameters(self, elements: Iterable[Element]) -> None:
         for element in elements:
@@ -72,8 +70,8 @@ class Inheritance:
     def _context(self, task: Element, kind: type[Cream], context: Element | None) -> dict[str, Inherited]:
         from mbse_hra.analyses.tasks.contexts import Contexts
 
-        assessment = kind(context=self._resolved[context.id] if context else None)
-        found = self._study.shared(Contexts).of(self._resolved[task.id], assessment)
+        assessment = kind(context=self._study.occurrences.occurrence(context) if context else None)
+        found = self._study.shared(Contexts).of(self._study.occurrences.occurrence(task), assessment)
         if found is None:
             return {}
         inputs = [*found.ratings.values(), *([found.adjustment] if found.adjustment else [])]

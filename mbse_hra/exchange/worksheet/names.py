@@ -5,12 +5,11 @@ from __future__ import annotations
 from functools import cached_property
 from unicodedata import normalize
 
-from mbse_hra.analyses.tasks.identity import performed
 from mbse_hra.exchange.worksheet.reading import Row
 from mbse_hra.foundation.diagnostics import Diagnostics, Location, refusal
 from mbse_hra.foundation.rule_ids import Rule
-from mbse_hra.model.annotations import effective
 from mbse_hra.model.classes import Action, Activity, Assessment, Context, Element, HumanTask, Model, Node
+from mbse_hra.model.inheritance import effective, performed
 from mbse_hra.model.navigation import NameIndex, kind_name, label, owners, qualified_name, walk
 from mbse_hra.model.reflection import Feature
 

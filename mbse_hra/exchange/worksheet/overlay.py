@@ -24,8 +24,9 @@ from mbse_hra.exchange.worksheet.revision import Reviser
 from mbse_hra.exchange.worksheet.snapshot import Snapshot, read_snapshot
 from mbse_hra.foundation.diagnostics import Diagnostics, InputError, refusal, suggest
 from mbse_hra.foundation.rule_ids import Rule
-from mbse_hra.model.annotations import assessments, effective, lineage, own, tags
+from mbse_hra.model.annotations import own, tags
 from mbse_hra.model.classes import Annotation, Assessment, Element, HumanTask, Model, PluginMethod
+from mbse_hra.model.inheritance import assessments, effective, lineage
 from mbse_hra.model.navigation import label, qualified_name
 from mbse_hra.model.reflection import Feature, Origin
 from mbse_hra.model.tag_values import fold

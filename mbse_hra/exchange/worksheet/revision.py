@@ -13,8 +13,9 @@ from mbse_hra.exchange.worksheet.reading import Row
 from mbse_hra.exchange.worksheet.snapshot import Snapshot
 from mbse_hra.foundation.diagnostics import Diagnostics, InputError
 from mbse_hra.foundation.rule_ids import Rule
-from mbse_hra.model.annotations import lineage, tags
+from mbse_hra.model.annotations import tags
 from mbse_hra.model.classes import Element, Statement
+from mbse_hra.model.inheritance import lineage
 from mbse_hra.model.navigation import qualified_name
 from mbse_hra.model.reflection import Feature, Origin
 

@@ -10,8 +10,9 @@ from mbse_hra.exchange.worksheet.columns import SNAPSHOT, method_name, rated_tag
 from mbse_hra.exchange.worksheet.inheritance import Inheritance, inherited_assessments
 from mbse_hra.exchange.worksheet.names import Names
 from mbse_hra.exchange.worksheet.snapshot import write_snapshot
-from mbse_hra.model.annotations import assessments, lineage, own, tags
+from mbse_hra.model.annotations import own, tags
 from mbse_hra.model.classes import Action, Activity, Assessment, Element, HumanTask, Model, Statement
+from mbse_hra.model.inheritance import assessments, lineage
 from mbse_hra.model.navigation import label, owners, performers, qualified_name
 from mbse_hra.model.tag_values import Scalar
 

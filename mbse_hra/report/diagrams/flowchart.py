@@ -78,8 +78,8 @@ def _lines(node: FlowNode) -> list[Line]:
     if node.kind in MARKS:
         return []
     notes = [] if node.hep is None else [number(node.hep)]
-    if node.kind in ("automated", "submodel"):
-        notes.append("sub-model" if node.kind == "submodel" else node.kind)
+    if node.kind in ("automated", "not_rated", "submodel"):
+        notes.append("sub-model" if node.kind == "submodel" else node.kind.replace("_", " "))
     if node.gain:
         notes.append(percent(node.gain))
     room = _BOX - 2 * _POINT
@@ -112,5 +112,5 @@ def _shape(drawing: Drawing, node: FlowNode, centre: Point, size: Size) -> None:
         for side in (left + 6, right - 6):
             drawing.line([(side, top), (side, bottom)])
     else:
-        kind = "plain dashed" if node.kind == "automated" else shade(node.weight)
+        kind = "plain dashed" if node.kind in ("automated", "not_rated") else shade(node.weight)
         drawing.box(left, top, wide, high, kind, 0 if node.kind == "object_node" else 9)

@@ -3,29 +3,39 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
-from mbse_hra.sysml.graph import Element, Kind
+from mbse_hra.foundation.diagnostics import Diagnostics
+from mbse_hra.sysml.graph import Element, Kind, plain_multiplicity
 from mbse_hra.sysml.v2 import effects
+from mbse_hra.sysml.v2.cursor import NAME_STARTS, Cursor
 from mbse_hra.sysml.v2.kinds import STATE_KINDS, kind_of
 from mbse_hra.sysml.v2.libraries import STANDARD_BEHAVIORS
-from mbse_hra.sysml.v2.names import Names
+from mbse_hra.sysml.v2.names import DIRECTIONS, Names
 from mbse_hra.sysml.v2.spelling import comment_text
-from mbse_hra.sysml.v2.syntax import METADATA, Node
+from mbse_hra.sysml.v2.syntax import METADATA, Node, Reference
 
 STRUCTURED = ("if", "while", "loop", "for")
 _NO_ELEMENT = frozenset(
     {"import", "alias", "expose", "filter", "result", "first", "doc", "comment", "rep", "entry", "do", "exit"}
 )
+_NAMESPACES = (Kind.PACKAGE, Kind.BLOCK, Kind.ACTIVITY, Kind.SIGNAL)
+_USAGES = (Kind.PART, Kind.ACTION)
 _BEHAVIORS = (Kind.ACTIVITY, Kind.ACTION, *STATE_KINDS)
-_ONCE = ("[1]", "[1..1]")
+_NEVER_COMPOSITE = ("actor", "stakeholder", "subject")
 
 
 def add_gap(element: Element, clause: str) -> None:
     # A few say enough, and thousands would take quadratic time.
     if len(element.gaps) < 10 and clause not in element.gaps:
         element.gaps = (*element.gaps, clause)
+
+
+def keep_paths(element: Element, key: str, paths: Sequence[Sequence[Element]]) -> None:
+    """Only if one of them says more than its last element does."""
+    if any(len(path) > 1 for path in paths):
+        element.paths = {**element.paths, key: paths}
 
 
 class Elements:
@@ -131,6 +141,12 @@ class Elements:
             known = [self.of[parent] for parent in types if parent in self.of]
             element.definition = known[0] if known else None
             element.generals = (*(self.of[parent] for parent in generals if parent in self.of), *known[1:])
+        if element.kind in (Kind.PART, Kind.ACTION, Kind.STATE_MACHINE):
+            # A redefinition that says [1] must not inherit another multiplicity.
+            stated = node.multiplicity and (plain_multiplicity(node.written(node.multiplicity)) or "1")
+            element.multiplicity = stated if stated and (stated != "1" or node.redefined) else ""
+        if element.kind is not Kind.SATISFY and (element.generals or element.kind in _USAGES):
+            self._specialise(node, element)
         if element.kind is Kind.ATTRIBUTE:
             element.type_name = self._type_name(node)
         elif element.kind in _BEHAVIORS:
@@ -140,17 +156,63 @@ class Elements:
                     add_gap(element, f"it rests on '{reference}', which is in none of the files")
             if "variation" in node.modifiers:
                 add_gap(element, "it is a variation, and no variant is chosen")
-            times = node.written(node.multiplicity).replace(" ", "")
-            owner = element.owner
-            if times and times not in _ONCE and owner is not None and owner.kind in _BEHAVIORS:
-                add_gap(owner, f"its step '{element.id}' has the multiplicity {times}, which is not read")
         elif element.kind is Kind.PART:
             unknown = (name for name in missing if not self.names.is_standard(name, node.owner))
-            element.part_gaps = [f"it rests on '{name}', which is in none of the files" for name in unknown]
-            if node.multiplicity and (times := node.written(node.multiplicity).replace(" ", "")) not in _ONCE:
-                element.part_gaps = (*element.part_gaps, f"its multiplicity {times} is not read")
+            gaps = (f"it rests on '{name}', which is in none of the files" for name in unknown)
+            element.part_gaps = (*element.part_gaps, *gaps)
         elif node.keyword == "terminate" and node.value:
             add_gap(element, f"it terminates '{node.written(node.value)}', which is not read")
+
+    def _specialise(self, node: Node, element: Element) -> None:
+        """Tells references from new occurrences, and redefinitions from subsets."""
+        stated = [*filter(None, [node.referent]), *node.redefined, *node.generals]
+        if element.kind in _USAGES and node.keyword in ("part", "item", "action", "ref", *_NEVER_COMPOSITE):
+            is_marked = "ref" in node.modifiers or DIRECTIONS.intersection(node.modifiers)
+            if node.value and not node.assigned and (bound := self._bound_to(node, element)):
+                stated.append(bound)
+            if is_marked or node.value or node.referent or node.keyword in _NEVER_COMPOSITE:
+                element.is_reference = True
+        if not stated or node.keyword.endswith("def"):
+            return
+        paths = {reference: self.path(reference, node.owner, node) for reference in stated}
+        own = (path[-1] for reference, path in paths.items() if path and reference not in node.redefined)
+        if node.keyword != "perform":
+            element.subsetted = [g for g in own if g.owner and g.owner.kind is not Kind.PACKAGE]
+            element.subsetted = [
+                general for general in element.subsetted if general.owner is not element.owner
+            ]
+        for reference in node.redefined:
+            # `:>> pump.rate` redefines a feature of a member, and `:>> Pump::rate` one of the owner's own.
+            steps = [self.of.get(step) for step in self.names.path(reference, node.owner, node)]
+            inner = [step for step in steps if step and step.kind not in _NAMESPACES]
+            if len(steps) == len(reference.names) and steps[0] and steps[0] in inner[:-1]:
+                keep_paths(element, "redefined", [[element.owner or steps[0], *inner]])
+        ends = {path[-1]: path for path in paths.values() if path}
+        if element.is_reference or node.referent or not node.redefined:
+            keep_paths(element, "generals", [ends.get(general, [general]) for general in element.generals])
+
+    def _bound_to(self, node: Node, element: Element) -> Reference | None:
+        """What a part or an action is given as its value, which becomes its last general."""
+        assert node.value is not None
+        cursor = Cursor(node.tokens, Diagnostics())
+        cursor.at = node.value[0]
+        reference = cursor.chain() if cursor.kinds[cursor.at] in NAME_STARTS else None
+        path = self.path(reference, node.owner, node) if reference and cursor.at == node.value[1] else []
+        if path and path[-1].kind is element.kind:
+            element.generals = (*element.generals, path[-1])
+            return reference
+        element.part_gaps = [f"its value '{node.written(node.value)[:60]}' is not read"]
+        return None
+
+    def path(self, reference: Reference, scope: Node | None, skip: Node | None = None) -> list[Element]:
+        """The element that a name means, after the usages and definitions through which it is inherited."""
+        nodes = self.names.path(reference, scope, skip)
+        if not self.names.is_whole(nodes, reference) or nodes[-1] not in self.of:
+            return []
+        path = [self.of[node] for node in nodes if node in self.of]
+        while len(path) > 1 and (path[1].owner is path[0] or path[0].kind is Kind.PACKAGE):
+            del path[0]
+        return path
 
     def _type_name(self, node: Node) -> str:
         for parent in self.names.lineage(node):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from mbse_hra.sysml.graph import Kind
-from mbse_hra.sysml.v2.names import Names
+from mbse_hra.sysml.v2.names import DIRECTIONS, Names
 from mbse_hra.sysml.v2.syntax import Node
 
 _KEYWORDS = {
@@ -36,7 +36,6 @@ _USAGE_OF = {
     Kind.LITERAL: Kind.ATTRIBUTE,
     **{kind: kind for kind in (Kind.PART, Kind.ATTRIBUTE, Kind.ACTION, Kind.STATE, Kind.REQUIREMENT)},
 }
-DIRECTIONS = frozenset({"in", "out", "inout"})
 STATE_KINDS = (Kind.STATE_MACHINE, Kind.REGION, Kind.STATE)
 
 

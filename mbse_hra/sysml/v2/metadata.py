@@ -156,7 +156,11 @@ class MetadataReader:
             merged |= {_original(name, renamed): node for name, node in given.items()}
             given = {name: node for name, node in merged.items() if name not in elsewhere}
         return {
-            name: Tag(self._values.read(node, definitions.get(name)), node.location)
+            name: Tag(
+                self._values.read(node, definitions.get(name)),
+                node.location,
+                self._values.paths.get(node, ()),
+            )
             for name, node in given.items()
         }
 
@@ -175,6 +179,13 @@ class MetadataReader:
             if subject is not None:
                 self._values.check_unique(subject, reference, usage)
                 subjects.append(self._elements.demand(subject))
+                if len(path := self._elements.path(reference, usage.owner)) > 1 and path[-1].owner:
+                    cause = (
+                        f"'{reference}' is inherited from '{path[-1].owner.name}', "
+                        f"so this {stereotype} holds wherever that is used"
+                    )
+                    remedy = f"to annotate it here alone, redefine it in '{path[-2].name}' with :>>"
+                    self._diagnostics.warning(Rule.AMBIGUOUS, usage.location, cause, remedy)
             else:
                 cause = f"this {stereotype} is about '{reference}', which is in none of the files"
                 at = usage.tokens.location(reference.token)

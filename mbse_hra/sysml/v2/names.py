@@ -15,6 +15,7 @@ from mbse_hra.sysml.v2.cursor import NAME_STARTS, Cursor
 from mbse_hra.sysml.v2.libraries import STANDARD_ENUMERATIONS, STANDARD_PACKAGES
 from mbse_hra.sysml.v2.syntax import METADATA, Node, Reference
 
+DIRECTIONS = frozenset({"in", "out", "inout"})
 _STAND_INS = ("import", "alias")
 _BASE_TYPE = "baseType"
 
@@ -134,7 +135,8 @@ class Names:
         if node in self._parents:
             return self._parents[node]
         may_imply = node.members and _BASE_TYPE in self._declared
-        stated = node.types or node.generals or node.redefined or node.referent
+        is_parameter = bool(node.modifiers) and node.modifiers[0] in DIRECTIONS
+        stated = node.types or node.generals or node.redefined or node.referent or is_parameter
         if not (stated or may_imply) or node.keyword in _STAND_INS:
             return _ORPHAN
         parents = self._parents[node] = Parents([], [], [])
@@ -150,6 +152,8 @@ class Names:
                     found.append(parent)
                 else:
                     parents.missing.append(reference)
+        if is_parameter and not node.redefined and (parameter := self._implied_parameter(node)):
+            parents.generals.insert(0, parameter)
         for base in self._implied_bases(node) if may_imply else ():
             if node.keyword.endswith("def") == base.keyword.endswith("def"):
                 parents.generals.append(base)
@@ -159,6 +163,18 @@ class Names:
                 parents.types.append(base)
         self._unfinished.pop()
         return parents
+
+    def _implied_parameter(self, node: Node) -> Node | None:
+        """An argument redefines the inherited parameter of its name, or else the one at its position."""
+        if node.owner is None or not node.value:
+            return None
+        own, *inherited = (
+            [member for member in holder.members if member.modifiers and member.modifiers[0] in DIRECTIONS]
+            for holder in self.lineage(node.owner)
+        )
+        named = (other for others in inherited for other in others if node.name and other.name == node.name)
+        at = own.index(node)
+        return next(named, None) or next((others[at] for others in inherited if at < len(others)), None)
 
     def _implied_bases(self, node: Node) -> Iterator[Node]:
         """Semantic metadata makes what it annotates specialise the element that its ``baseType`` names."""

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Sequence
 
 from mbse_hra.sysml.graph import Element, Kind
-from mbse_hra.sysml.v2.elements import Elements, add_gap
+from mbse_hra.sysml.v2.elements import Elements, add_gap, keep_paths
 from mbse_hra.sysml.v2.syntax import Node, Reference
 
 _PERFORMERS = (Kind.BLOCK, Kind.PART)
@@ -17,10 +18,12 @@ def relate(elements: Elements) -> None:
     for node, element in list(elements.of.items()):
         owner = element.owner
         if element.kind in (Kind.DEPENDENCY, Kind.ALLOCATE):
-            element.sources = _ends(node.sources, node, element, elements)
-            element.targets = _ends(node.targets, node, element, elements)
+            _set_ends(element, "sources", node.sources, node, elements)
+            _set_ends(element, "targets", node.targets, node, elements)
         elif node.keyword.startswith("satisfy") and "not" not in node.modifiers:
             _satisfy(node, element, elements)
+        elif node.keyword in ("bind", "binding", "flow", "succession flow"):
+            _mark_supplied(node, elements)
         if element.kind is Kind.ALLOCATE:
             for source in element.sources:
                 if source.kind in _BEHAVIORS:
@@ -43,14 +46,16 @@ def _satisfy(node: Node, element: Element, elements: Elements) -> None:
         link = elements.add(element.owner, Kind.SATISFY, f"(satisfy {element.id})", node, "satisfy")
         link.targets = (element,)
     elif node.referent is not None:
-        link.targets = _ends((node.referent,), node, link, elements)
-    link.sources = _ends(node.sources, node, link, elements)
+        _set_ends(link, "targets", (node.referent,), node, elements)
+    _set_ends(link, "sources", node.sources, node, elements)
     if not node.sources and element.owner is not None and element.owner.kind is not Kind.PACKAGE:
         link.sources = (element.owner,)
 
 
-def _ends(references: tuple[Reference, ...], node: Node, link: Element, elements: Elements) -> list[Element]:
-    ends = []
+def _set_ends(
+    link: Element, side: str, references: Sequence[Reference], node: Node, elements: Elements
+) -> None:
+    paths = []
     for reference in references:
         end = elements.names.resolve(reference, node.owner, node)
         if end is None:
@@ -58,5 +63,27 @@ def _ends(references: tuple[Reference, ...], node: Node, link: Element, elements
             continue
         if end in elements.names.repeated:
             add_gap(link, f"it names '{reference}', which is declared twice")
-        ends.append(elements.demand(end))
-    return ends
+        last = elements.demand(end)
+        path = elements.path(reference, node.owner, node) or [last]
+        # A link goes with its ends, so an end that the link's surroundings only inherit must say so.
+        first, *rest = elements.names.path(reference, node.owner, node)
+        scope = node.owner
+        while scope is not None and first.owner not in set(elements.names.lineage(scope)):
+            scope = scope.owner
+        if scope is not None and scope is not first.owner and scope in elements.of:
+            path = [elements.of[scope], *map(elements.demand, (first, *rest))]
+        paths.append(path)
+    setattr(link, side, [path[-1] for path in paths])
+    keep_paths(link, side, paths)
+
+
+def _mark_supplied(link: Node, elements: Elements) -> None:
+    """The value that a binding or a flow gives an attribute is not read, so its default must not stand in."""
+    references = (*link.sources, *link.targets) if "bind" in link.keyword else link.targets
+    paths = [path for reference in references if (path := elements.path(reference, link.owner))]
+    ends = [path[-1] for path in paths if path[-1].kind is Kind.ATTRIBUTE]
+    holder = elements.holder(link)
+    inner = [e for e in ends if e.owner is not holder and e.owner and e.owner.kind is not Kind.PACKAGE]
+    for end in inner or ends:
+        if end.value:
+            add_gap(end, f"a {link.keyword} gives it a value, which is not read")

@@ -22,6 +22,8 @@ class ValueReader:
         self._names = elements.names
         self._library = library
         self._diagnostics = diagnostics
+        self.paths: dict[Node, list[list[Element]]] = {}
+        """For each tag that was read, the path to each element among its values."""
 
     def read(self, feature: Node, tag: TagDefinition | None) -> tuple[Value, ...]:
         """Anything that would have to be evaluated is one ``Opaque``."""
@@ -30,6 +32,7 @@ class ValueReader:
             return (Opaque(feature.written((feature.body, feature.stop))),) if structured else ()
         cursor = Cursor(feature.tokens, self._diagnostics)
         cursor.at, stop = feature.value
+        self.paths.pop(feature, None)
         values = []
         while cursor.at < stop:
             if cursor.kinds[cursor.at] in _LIST_MARKS:
@@ -104,4 +107,6 @@ class ValueReader:
             # A bare level such as `high` may also be the name of something in the model.
             return Symbol(name, outer[-1] if outer else "")
         self.check_unique(found, reference, feature)
+        path = self._elements.path(reference, scope)
+        self.paths.setdefault(feature, []).append(path if path and path[-1] is element else [element])
         return element

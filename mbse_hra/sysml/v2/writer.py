@@ -119,7 +119,8 @@ class _Writer:
             yield from keyword.split()
             if element.kind is Kind.REQUIREMENT and element.value:
                 yield f"<{spelling.name(element.value)}>"
-            yield from (name, *self._parents(element), self._value(element))
+            count = element.multiplicity and f"[{element.multiplicity}]"
+            yield from (name, *self._parents(element), count, self._value(element))
             if any(child.kind is Kind.REGION for child in element.children):
                 yield "parallel"
 

@@ -63,10 +63,10 @@ class Applications:
         self._all = set(elements.applications)
 
     def apply(self) -> None:
-        weighted: list[Element] = []
         for node in self._elements.applications:
             if node.tag.endswith(":Probability") and isinstance(edge := base_of(node, self._workspace), Node):
-                weighted += [] if edge in self._all else [self._elements.of(edge)]
+                if edge not in self._all:
+                    self._elements.of(edge).has_probability = True
             meaning = self._stereotypes.meaning(node)
             if meaning.kind is None and not meaning.stereotypes:
                 continue
@@ -84,10 +84,6 @@ class Applications:
                 annotation = Annotation(name, self._tags(node, name, meaning, element), node.location)
                 annotation.via, annotation.handle = meaning.via, node
                 element.annotations = (*element.annotations, annotation)
-        for flow in weighted:
-            given = any(annotation.name == "Chance" for annotation in flow.annotations)
-            if flow.kind in (Kind.CONTROL_FLOW, Kind.OBJECT_FLOW) and not given:
-                add_gap(flow, "its SysML Probability is not read, and it has no Chance to say the same")
 
     def _report_orphan(self, node: Node, meaning: Meaning, base: Node | Absent | None) -> None:
         for name in meaning.stereotypes:

@@ -15,6 +15,7 @@ from mbse_hra.sysml.xmi.workspace import Absent, Workspace
 Resolve = Callable[[Element, Node, str, Kind], list[Element]]
 
 _CALLS = {"CallBehaviorAction": "behavior", "CallOperationAction": "operation"}
+_PIN_KINDS = (Kind.OTHER, Kind.ATTRIBUTE)
 _NAMESAKES = {**_CALLS, "SendSignalAction": "signal", "BroadcastSignalAction": "signal"}
 
 
@@ -30,6 +31,8 @@ class Behaviour:
             for called in self._resolve(element, node, _CALLS[metaclass], Kind.ACTIVITY)[:1]:
                 element.definition = called
                 element.name = element.name or called.name
+                if node.children and isinstance(called.handle, Node):
+                    self._arguments(node, called.handle)
         elif metaclass == "OpaqueAction":
             element.effect = body(node)
         elif metaclass in ("AcceptEventAction", "AcceptCallAction"):
@@ -40,6 +43,28 @@ class Behaviour:
         if not element.name and metaclass in _NAMESAKES:
             namesake = self._workspace.reference(node, _NAMESAKES[metaclass])
             element.name = namesake.name if namesake else ""
+
+    def give(self, holder: Node, feature: Element, value: str) -> Element:
+        """Makes a pin or a slot the attribute that redefines a parameter or a property with a value."""
+        given = self._elements.of(holder)
+        given.kind, given.name, given.generals, given.value = Kind.ATTRIBUTE, feature.name, (feature,), value
+        return given
+
+    def _arguments(self, call: Node, called: Node) -> None:
+        """The argument pins match the input parameters in order."""
+        inputs = [p for p in called.all("ownedParameter") if p.attributes.get("direction", "in")[:2] == "in"]
+        for pin, parameter in zip(call.all("argument"), inputs, strict=False):
+            if parameter.element is None:
+                continue
+            if metaclass_of(pin) == "ValuePin" and (value := pin.first("value")):
+                self.give(pin, parameter.element, value_text(value, self._workspace))
+            elif parameter.first("defaultValue") and pin in self._fed:
+                add_gap(self.give(pin, parameter.element, ""), "its value comes by a flow, which is not read")
+
+    @cached_property
+    def _fed(self) -> set[Node | Absent | None]:
+        flows = (made for made in self._elements.made if made.kind is Kind.OBJECT_FLOW)
+        return {self._workspace.reference(node_of(flow), "target") for flow in flows}
 
     def join(self, element: Element, node: Node) -> None:
         rule = node.first("joinSpec")
@@ -111,7 +136,7 @@ class Behaviour:
         if not isinstance(end, Node):
             add_gap(element, f"its {feature} is not in the model")
             return []
-        if end.parent is not None and (end.element is None or end.element.kind is Kind.OTHER):
+        if end.parent is not None and (end.element is None or end.element.kind in _PIN_KINDS):
             owner = end.parent.element
             if metaclass_of(end) in PINS or (owner is not None and owner.kind is Kind.ACTION):
                 end = end.parent

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 from mbse_hra.foundation.diagnostics import Diagnostics
 from mbse_hra.foundation.rule_ids import Rule
-from mbse_hra.sysml.graph import Element, Kind
+from mbse_hra.sysml.graph import Element, Kind, plain_multiplicity
 from mbse_hra.sysml.xmi.activity_steps import make_steps
 from mbse_hra.sysml.xmi.behaviour import Behaviour
 from mbse_hra.sysml.xmi.elements import Elements, add_gap
@@ -18,7 +18,7 @@ from mbse_hra.sysml.xmi.values import body, plain, value_text
 from mbse_hra.sysml.xmi.workspace import Absent, Workspace
 
 # The scanner is not shown multiplicities, so this looks at the bytes.
-_UPPER = re.compile(rb"""<upperValue\s[^<>]*?\bvalue\s*=\s*["'](?!1["'])(\*|-?\d+)["']""")
+_BOUND = re.compile(rb"""<(lower|upper)Value(?=[\s/>])(?:[^<>]*?\svalue\s*=\s*["']([^"']*))?""")
 _PRIMITIVES = {
     **dict.fromkeys(("boolean", "bool", "eboolean"), "Boolean"),
     **dict.fromkeys(("integer", "int", "long", "short", "eint", "elong", "unlimitednatural"), "Integer"),
@@ -91,30 +91,50 @@ class Structure:
                 element.definition = methods[0]
 
     def _property(self, element: Element, node: Node) -> None:
+        if element.generals:
+            return  # A pin or a slot, which is complete.
         feature = "classifier" if element.metaclass == "InstanceSpecification" else "type"
         if (target := self._workspace.reference(node, feature)) is not None:
             if target not in self._types:
                 self._types[target] = self._type(target, element)
             element.kind, element.definition, element.type_name = self._types[target]
-        if element.kind is Kind.PART and (upper := _UPPER.search(node.document.data, node.start, node.close)):
-            element.part_gaps = (f"its multiplicity of up to {upper[1].decode()} is not read",)
         attributes = node.attributes
+        if element.kind is Kind.PART and element.metaclass != "InstanceSpecification":
+            if element.definition and element.definition.kind is Kind.ACTIVITY and not _in_block(element):
+                # It stands for a call that is drawn as well, or for no run at all.
+                element.kind, element.definition = Kind.OTHER, None
+            else:
+                element.multiplicity = _multiplicity(node)
+                is_new = attributes.get("aggregation") == "composite" or element.metaclass == "Variable"
+                element.is_reference = None if is_new else True
         redefines = "redefinedProperty" in attributes or "subsettedProperty" in attributes
         for child in node.children:
             if child.tag in ("defaultValue", "specification"):
                 element.value = value_text(child, self._workspace)
+                if element.kind is Kind.PART and metaclass_of(child) == "InstanceValue":
+                    element.generals = self.resolve(element, child, "instance", Kind.PART)
+            elif child.tag == "slot":
+                self._slot(element, child)
             elif child.tag in _REDEFINITIONS:
                 redefines = True
         if "default" in attributes and not element.value:
             element.value = attributes["default"]
         if redefines:
-            element.generals = [
-                e for f in _REDEFINITIONS for e in self.resolve(element, node, f, element.kind)
-            ]
+            redefined, subsetted = (self.resolve(element, node, f, element.kind) for f in _REDEFINITIONS)
+            element.generals = [*element.generals, *redefined, *subsetted]
+            element.subsetted = [general for general in subsetted if general.owner is not element.owner]
+
+    def _slot(self, instance: Element, slot: Node) -> None:
+        """A slot that gives an annotated property a value redefines it in that instance."""
+        feature, value = self._workspace.reference(slot, "definingFeature"), slot.first("value")
+        if isinstance(feature, Node) and feature.element and feature.element.annotations and value:
+            self._behaviour.give(slot, feature.element, value_text(value, self._workspace))
 
     def _type(self, target: Node | Absent, typed: Element) -> tuple[Kind, Element | None, str]:
         """What a type makes of a property: its kind, its definition and its type's name."""
         kind = kind_of(metaclass_of(target) if isinstance(target, Node) else target.metaclass)
+        if kind is Kind.ACTIVITY and isinstance(target, Node):
+            return Kind.PART, self._elements.of(target), ""
         if kind in (Kind.ACTIVITY, Kind.STATE_MACHINE):
             # As a definition, the behaviour would pass its ratings on to what only stands for its runs.
             return Kind.OTHER, None, ""
@@ -225,6 +245,19 @@ def _actor(lane: Element) -> Element:
         return lane
     says_nothing = not (part.name or part.definition or part.generals or part.annotations or part.gaps)
     return lane if says_nothing and lane.name else part
+
+
+def _in_block(element: Element) -> bool:
+    return element.owner is not None and element.owner.kind is Kind.BLOCK
+
+
+def _multiplicity(node: Node) -> str:
+    """A bound that is left out is 1, and one with no value is 0."""
+    bounds = {b"lower": "1", b"upper": "1"}
+    for side, value in reversed(_BOUND.findall(node.document.data, node.start, node.close)):
+        bounds[side] = value.decode(errors="replace").strip() or "0"
+    lower, upper = bounds[b"lower"], bounds[b"upper"].replace("-1", "*")
+    return plain_multiplicity(f"{lower}..{upper}")
 
 
 def _outer_lanes(lane: Element) -> list[Element]:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from urllib.parse import unquote
 
 from mbse_hra.foundation.diagnostics import Diagnostics, InputError, Location
-from mbse_hra.foundation.files import read_bytes
+from mbse_hra.foundation.files import absolute_path, read_bytes
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.sysml.profile import Profile
 from mbse_hra.sysml.xmi.model_file import PROJECT_ID, ModelFile
@@ -55,7 +55,7 @@ class Workspace:
         self._diagnostics = diagnostics
         self.profile_names = (profile.papyrus_file.name, profile.cameo_file.name)
         self._own_names = (profile.papyrus_file.stem.casefold(), profile.cameo_file.stem.casefold())
-        self._folders = sorted({_absolute(path).parent for path in given})
+        self._folders = sorted({absolute_path(path).parent for path in given})
         self._real_folders = [Path(os.path.realpath(folder)) for folder in self._folders]
         self._by_path: dict[Path, ModelFile | None] = {}
         self._by_uri: dict[tuple[ModelFile, str], ModelFile | None] = {}
@@ -64,7 +64,7 @@ class Workspace:
         self._uses: dict[ModelFile, dict[ModelFile, None]] = defaultdict(dict)
         self._reached: dict[ModelFile, list[ModelFile]] = {}
         self._complete = False
-        for path in sorted(given, key=_absolute):
+        for path in sorted(given, key=absolute_path):
             self._add(path, given[path], given=True)
         for file in self.files:
             for uri, place in self._mentions(file):
@@ -146,13 +146,13 @@ class Workspace:
         return Absent(fragment, _file_name(origin, uri), standard, name, metaclass)
 
     def _add(self, path: Path, data: bytes | None, given: bool) -> None:
-        self._by_path[_absolute(path)] = self._by_path[Path(os.path.realpath(path))] = None
+        self._by_path[absolute_path(path)] = self._by_path[Path(os.path.realpath(path))] = None
         try:
             file = ModelFile(path, read_bytes(path) if data is None else data, given)
         except InputError as error:
             self._diagnostics.extend(error.diagnostics)
             return
-        self._by_path[_absolute(path)] = self._by_path[Path(os.path.realpath(path))] = file
+        self._by_path[absolute_path(path)] = self._by_path[Path(os.path.realpath(path))] = file
         self.files.append(file)
         self.file_of.update(dict.fromkeys(file.documents, file))
 
@@ -187,7 +187,7 @@ class Workspace:
                 if file.project_id == project[0]:
                     return file
         for path in self._candidates(origin, uri):
-            absolute = _absolute(path)
+            absolute = absolute_path(path)
             if absolute not in self._by_path and not self._complete and self._may_read(absolute):
                 real = Path(os.path.realpath(absolute))
                 if real in self._by_path:
@@ -204,7 +204,7 @@ class Workspace:
             return
         if text.startswith("platform:/resource/"):
             project, _, inner = text.removeprefix("platform:/resource/").partition("/")
-            yield from (top / inner for top in _absolute(origin.path).parents if top.name == project)
+            yield from (top / inner for top in absolute_path(origin.path).parents if top.name == project)
             yield from (top / project / inner for top in self._folders)
             yield from (top.parent / project / inner for top in self._folders)
         elif text.startswith("file:"):
@@ -243,7 +243,7 @@ class Workspace:
         name = _file_name(origin, uri)
         if name in self._warned or self._is_standard(origin, uri):
             return
-        paths = [_absolute(path) for path in self._candidates(origin, uri)]
+        paths = [absolute_path(path) for path in self._candidates(origin, uri)]
         if any(path in self._by_path for path in paths):
             return  # it is there but unreadable, which has been reported
         self._warned.add(name)
@@ -275,10 +275,6 @@ def _rejoined(words: list[str], document: Document) -> Iterator[str]:
         stop = next((stop for stop in stops if " ".join(words[start:stop]) in document.ids), start + 1)
         yield " ".join(words[start:stop])
         start = stop
-
-
-def _absolute(path: Path) -> Path:
-    return Path(os.path.abspath(path))  # noqa: PTH100 - Path.resolve would follow links
 
 
 def _file_name(origin: ModelFile, uri: str) -> str:

@@ -10,7 +10,7 @@ def close(expected):
 
 
 def chance(probability):
-    return f"{{ @Chance {{ probability = {probability}; }} }}"
+    return f"{{ @Chance {{ probability = {probability}; }} @Repetition {{ repeats = Repeats::rework; }} }}"
 
 
 @pytest.mark.parametrize("leaving", [1e-2, 1e-5, 3e-12, 1e-15, 1e-40])

@@ -4,9 +4,9 @@ import pytest
 
 from mbse_hra.analyses.options import Options
 from mbse_hra.analyses.run import run_study
-from mbse_hra.analyses.settings import variants
 from mbse_hra.api.loading import load
 from mbse_hra.foundation.diagnostics import Diagnostics
+from mbse_hra.occurrences.settings import variants
 from tests.support.locations import EXAMPLES
 
 # From a separate implementation: lower bounds for the card and the cash, and the width above them.

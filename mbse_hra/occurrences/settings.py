@@ -1,14 +1,14 @@
-"""Named parameters, ``--set`` and design variants: changes made to a copy of the model before analysis."""
+"""``--set`` and design variants: changes made to a copy of the model before it is expanded."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
 from mbse_hra.foundation.diagnostics import Diagnostics, InputError, Location, refusal, suggest
 from mbse_hra.foundation.rule_ids import Rule
-from mbse_hra.model.annotations import assessments, effective, info, lineage, own
+from mbse_hra.model.annotations import info, own
 from mbse_hra.model.classes import (
     Annotation,
     Assessment,
@@ -17,13 +17,15 @@ from mbse_hra.model.classes import (
     Element,
     Flow,
     Model,
+    Node,
     Parameter,
-    Statement,
 )
 from mbse_hra.model.copying import FlatModel
-from mbse_hra.model.navigation import NameIndex, label, owners, qualified_name, walk
+from mbse_hra.model.inheritance import assessments, effective, lineage
+from mbse_hra.model.navigation import NameIndex, adopt, label, qualified_name, walk
 from mbse_hra.model.reflection import Feature, Origin
 from mbse_hra.model.tag_values import parse_scalar
+from mbse_hra.occurrences.declarations import inherited_paths
 
 
 class Setting(NamedTuple):
@@ -85,8 +87,8 @@ def _baselines(element: Element, variant: DesignVariant) -> list[DesignVariant]:
 
 
 def apply_settings(model: Model, settings: Sequence[Setting], diagnostics: Diagnostics) -> Model:
-    """The model with the settings made, a later one winning, and each parameter's value in its tags."""
-    if not settings and not any(True for _ in _bound(walk(model))):
+    """The model with the settings made, a later one winning."""
+    if not settings:
         return model
     changed = FlatModel(model).restore()
     editor = _Settings(changed)
@@ -95,12 +97,6 @@ def apply_settings(model: Model, settings: Sequence[Setting], diagnostics: Diagn
             editor.apply(setting)
         except InputError as error:
             diagnostics.extend(error.diagnostics)
-    for element, annotation in list(_bound(editor.elements)):
-        for text in annotation.parameters:
-            try:
-                editor.bind(element, annotation, parse_setting(text, annotation.place("parameters")))
-            except InputError as error:
-                diagnostics.extend(d._replace(element=qualified_name(element)) for d in error.diagnostics)
     for parameter, at in editor.unused():
         cause = f"nothing in the model uses the parameter '{label(parameter)}', so setting it changes nothing"
         remedy = "assign it to a tag, or read it in a guard"
@@ -108,17 +104,11 @@ def apply_settings(model: Model, settings: Sequence[Setting], diagnostics: Diagn
     return changed
 
 
-def _bound(elements: Iterable[Element]) -> Iterable[tuple[Element, Statement]]:
-    return ((e, a) for e in elements for a in e.annotations if isinstance(a, Statement) and a.parameters)
-
-
 class _Settings:
     def __init__(self, model: Model) -> None:
         self.elements = list(walk(model))
-        self._attributes = NameIndex(e for e in self.elements if isinstance(e, Attribute))
         self._parameters = NameIndex(e for e in self.elements if effective(e, Parameter))
         self._changed: dict[Element, Location | None] = {}
-        self._bound: set[Element] = set()
 
     @cached_property
     def _names(self) -> NameIndex:
@@ -126,8 +116,13 @@ class _Settings:
 
     def apply(self, setting: Setting) -> None:
         name, value, at = setting
+        if "::" in name:
+            self._redefine(name.partition(".")[0])
         if "." not in name or self._parameters.matches(name):
-            parameter = self._parameters.find(name, at, "parameter")
+            # A redefinition keeps its own value, so a name that fits it too means what it redefines.
+            found = self._parameters.matches(name)
+            originals = [each for each in found if set(found).isdisjoint(lineage(each)[1:])]
+            parameter = originals[0] if len(originals) == 1 else self._parameters.find(name, at, "parameter")
             assert isinstance(parameter, Attribute)
             parameter.value = value
             self._changed[parameter] = at
@@ -135,29 +130,12 @@ class _Settings:
             return
         path, tag = name.rsplit(".", 1)
         annotation = self._annotation(path, tag, at)
-        self._set(annotation, _feature(annotation, tag, at), value, Origin(at, "setting"))
-
-    def bind(self, element: Element, annotation: Statement, binding: Setting) -> None:
-        tag, name, at = binding
-        feature = _feature(annotation, tag, at)
-        self._bound.update(self._parameters.matches(name))
-        if annotation.origin(tag).via in ("setting", "worksheet"):
-            return
-        if getattr(annotation, tag) not in (None, ()):
-            cause = f"{tag} has a value and is also bound to the parameter '{name}'"
-            raise refusal(Rule.CONFLICTING_INPUTS, annotation.place(tag), cause, "keep one of them")
-        parameter = self._nearest_parameter(element, name, at)
-        assert isinstance(parameter, Attribute)
-        if not parameter.value:
-            cause = f"the parameter '{label(parameter)}' has no value"
-            raise refusal(Rule.MISSING_INPUT, parameter.location, cause, "give it one, or use --set")
-        origin = Origin(parameter.place("value"), "parameter", parameter)
-        self._set(annotation, feature, parameter.value, origin)
+        setattr(annotation, tag, tag_value(tag_feature(annotation, tag, at), value, at, self._names.find))
+        annotation.origins = {**annotation.origins, tag: Origin(at, "setting")}
 
     def unused(self) -> list[tuple[Element, Location | None]]:
         """The parameters that were set, but that no tag is bound to and no expression can name."""
-        unbound = [(parameter, at) for parameter, at in self._changed.items() if parameter not in self._bound]
-        if not unbound:
+        if not self._changed:
             return []
         holders = (holder for element in self.elements for holder in (element, *element.annotations))
         prose = ("id", "documentation", "rationale", "settings", "location")
@@ -169,17 +147,26 @@ class _Settings:
             and field not in (*prose, "children", "annotations")
             and (field != "name" or isinstance(holder, Flow))
         )
-        return [(parameter, at) for parameter, at in unbound if parameter.name not in texts]
+        texts = texts.casefold()
+        return [
+            (e, at) for e, at in self._changed.items() if e.name.casefold() not in texts and e.id not in texts
+        ]
 
-    def _nearest_parameter(self, element: Element, name: str, at: Location | None) -> Element:
-        found = self._parameters.matches(name)
-        if not found and (plain := self._attributes.matches(name)):
-            cause = f"the attribute '{label(plain[0])}' is not marked as a parameter"
-            raise refusal(Rule.WRONG_ELEMENT, at, cause, "annotate it with Parameter")
-        for scope in (element, *owners(element)):
-            if len(near := [parameter for parameter in found if parameter.owner is scope]) == 1:
-                return near[0]
-        return self._parameters.find(name, at, "parameter")
+    def _redefine(self, name: str) -> None:
+        """If the name leads to a member that a usage only inherits, makes that the usage's own."""
+        if self._names.matches(name) or len(paths := inherited_paths(name, self._names)) != 1:
+            return
+        owner, *members = paths[0]
+        for member in members:
+            local = member.id.removeprefix(f"{member.owner.id}::" if member.owner else "")
+            new = type(member)(id=f"{owner.id}::{local}", name=member.name, location=member.location)
+            new.generals = (member,)
+            if isinstance(member, Node) and isinstance(new, Node):
+                new.kind = member.kind
+            adopt(owner, [new])
+            self.elements.append(owner := new)
+        self._names = NameIndex(self.elements)
+        self._parameters = NameIndex(e for e in self.elements if effective(e, Parameter))
 
     def _annotation(self, path: str, tag: str, at: Location | None) -> Annotation:
         """The element's own annotation with that tag, added empty if it is only inherited."""
@@ -210,16 +197,17 @@ class _Settings:
             element.annotations += tuple(new(location=element.location) for new in added)
         return next(annotation for annotation in element.annotations if type(annotation) is kind)
 
-    def _set(self, annotation: Annotation, feature: Feature, text: str, origin: Origin) -> None:
-        items = [item.strip() for item in (text.split(";") if feature.many else [text])]
-        at = origin.location
-        if feature.type == "reference":
-            values: list[object] = [self._names.find(item, at) for item in items]
-        else:
-            values = [parse_scalar(feature, _plain(feature, item), at) for item in items]
-        value = tuple(v for v in values if v is not None) if feature.many else values[0]
-        setattr(annotation, feature.name, value)
-        annotation.origins = {**annotation.origins, feature.name: origin}
+
+def tag_value(
+    feature: Feature, text: str, at: Location | None, find: Callable[[str, Location | None], Element]
+) -> object:
+    """A tag's value from a setting or a parameter. Raises ``InputError``."""
+    items = [item.strip() for item in (text.split(";") if feature.many else [text])]
+    if feature.type == "reference":
+        values: list[object] = [find(item, at) for item in items]
+    else:
+        values = [parse_scalar(feature, _plain(feature, item), at) for item in items]
+    return tuple(value for value in values if value is not None) if feature.many else values[0]
 
 
 def _plain(feature: Feature, text: str) -> str:
@@ -229,7 +217,7 @@ def _plain(feature: Feature, text: str) -> str:
     return text.rpartition("::")[2] if feature.type == "enum" else text
 
 
-def _feature(annotation: Annotation, tag: str, at: Location | None) -> Feature:
+def tag_feature(annotation: Annotation, tag: str, at: Location | None) -> Feature:
     features = {feature.name: feature for feature in info(annotation).features}
     if tag not in features:
         cause = f"{info(annotation).name} has no tag '{tag}'"

@@ -10,9 +10,8 @@ from mbse_hra.analyses.task_models.cognition import surroundings
 from mbse_hra.analyses.task_models.reading import Interaction
 from mbse_hra.analyses.task_models.tree import root_activities
 from mbse_hra.foundation.rule_ids import Rule
-from mbse_hra.model.annotations import effective, info, lineage, own
+from mbse_hra.model.annotations import own
 from mbse_hra.model.classes import (
-    Action,
     Annotation,
     Cognition,
     Element,
@@ -21,7 +20,7 @@ from mbse_hra.model.classes import (
     Procedure,
     TaskModel,
 )
-from mbse_hra.model.navigation import children, label, owners, qualified_name
+from mbse_hra.model.navigation import label, owners, qualified_name
 
 _REMEDIES: dict[type[Annotation], str] = {
     Cognition: "move it to the task, a part of the task, its performer or the task model",
@@ -30,9 +29,10 @@ _REMEDIES: dict[type[Annotation], str] = {
 
 
 def report_stray_outcomes(study: Study) -> None:
-    for element in study.elements:
-        outcome = own(element, Outcome)
-        if outcome and not any(own(home, TaskModel) or effective(home, Procedure) for home in homes(element)):
+    for element, outcome in study.annotated(Outcome):
+        if not study.occurrences.is_type(element) and not any(
+            own(home, TaskModel) or own(home, Procedure) for home in homes(element)
+        ):
             study.diagnostics.error(
                 Rule.WRONG_ELEMENT,
                 outcome.location,
@@ -44,13 +44,7 @@ def report_stray_outcomes(study: Study) -> None:
 
 def report_unreached(study: Study, interactions: Sequence[Interaction]) -> None:
     """``interactions`` are all of the model's task models."""
-    used = {held for element in _reached(study, interactions) for held in lineage(element)}
-    for element in study.elements:
-        for annotation in () if element in used else element.annotations:
-            if remedy := _REMEDIES.get(type(annotation)):
-                cause = f"the {info(annotation).name} on '{label(element)}' is part of no task model"
-                at, name = annotation.location, qualified_name(element)
-                study.diagnostics.warning(Rule.FOREIGN_INPUT, at, cause, remedy, name)
+    study.warn_of_unused(_reached(study, interactions), _REMEDIES, "task model")
 
 
 def report_idle_options(study: Study, home: Element) -> None:
@@ -67,16 +61,10 @@ def _reached(study: Study, interactions: Sequence[Interaction]) -> Iterator[Elem
     for interaction in interactions:
         yield from (node.element for node in interaction.ratings)
         yield from (
-            holder for root in interaction.roots for holder in surroundings(root, interaction.element)
+            holder for root in interaction.roots for holder in surroundings(study, root, interaction.element)
         )
     # A design variant may choose a task that no task model has here.
     chosen = {root.element for interaction in interactions for root in interaction.roots}
     spare = [root for root in root_activities(study) if root not in chosen]
     for root in spare:
-        yield from (*owners(root), *(person for holder in lineage(root) for person in holder.performers))
-    seen = set(spare)
-    for element in spare:
-        yield element
-        parts = {part for holder in lineage(element) for part in children(holder, Action)} - seen
-        seen |= parts
-        spare += parts
+        yield from (root, *owners(root), *root.performers, *study.occurrences.inside(root))

@@ -10,7 +10,7 @@ from mbse_hra.analyses.procedures.description import Description
 from mbse_hra.analyses.procedures.steps import Findings
 from mbse_hra.analyses.study import Study
 from mbse_hra.foundation.rule_ids import Rule
-from mbse_hra.model.annotations import assessments, effective, info, lineage
+from mbse_hra.model.annotations import own
 from mbse_hra.model.classes import (
     Annotation,
     Chance,
@@ -20,11 +20,13 @@ from mbse_hra.model.classes import (
     Element,
     Outcome,
     Period,
+    Procedure,
+    Repetition,
     TaskModel,
     TaskModelStatement,
     Transition,
 )
-from mbse_hra.model.navigation import label, walk
+from mbse_hra.model.navigation import label
 
 _ON_A_STEP = "annotate its activity with Procedure; inside an assessed action it has no effect"
 _REMEDIES: dict[type[Annotation], str] = {
@@ -40,24 +42,24 @@ def report_strays(study: Study, descriptions: Sequence[Description]) -> None:
     findings, roots = Findings(study), {element for element, _ in procedures(study)}
     # Task models have outcomes too, and then their analysis says which belong nowhere.
     for element, outcome in () if study.has(TaskModelStatement) else study.annotated(Outcome):
-        if roots.isdisjoint(homes(element)):
+        if not any(home in roots or own(home, Procedure) for home in homes(element)):
             cause = f"the outcome '{label(element)}' is part of no procedure"
             remedy = "put it inside one, or name one in its tag 'activity'"
             findings.error(Rule.MISSING_INPUT, element, cause, remedy, outcome.location)
     if len(descriptions) < len(roots):
         return
-    used = {held for found in descriptions for element in _used(found) for held in lineage(element)}
-    for element in study.elements:
-        if isinstance(element, Transition):
-            if not study.has(TaskModel) and (chance := effective(element, Chance)):
-                cause = "this Chance is on a transition, which only a task model reads"
-                remedy = "add a part with TaskModel"
-                findings.warning(Rule.FOREIGN_INPUT, element, cause, remedy, chance.location)
-            continue
-        for annotation in () if element in used else element.annotations:
-            if remedy_for := _REMEDIES.get(type(annotation)):
-                cause = f"the {info(annotation).name} on '{label(element)}' is part of no procedure"
-                findings.warning(Rule.FOREIGN_INPUT, element, cause, remedy_for, annotation.location)
+    transitions = [element for element in study.elements if isinstance(element, Transition)]
+    for transition in () if study.has(TaskModel) else transitions:
+        if chance := own(transition, Chance):
+            cause = "this Chance is on a transition, which only a task model reads"
+            findings.warning(
+                Rule.FOREIGN_INPUT, transition, cause, "add a part with TaskModel", chance.location
+            )
+    study.warn_of_unused(
+        [*transitions, *(e for found in descriptions for e in _used(found))], _REMEDIES, "procedure"
+    )
+    stated = (repeat.holder for found in descriptions for repeat in found.repeats if repeat.holder)
+    study.warn_of_unused(stated, {Repetition: "put it on the decision that sends work round again"}, "loop")
 
 
 def report_idle_inputs(study: Study, description: Description) -> None:
@@ -67,11 +69,6 @@ def report_idle_inputs(study: Study, description: Description) -> None:
         cause = f"--joint-floor is not applied across the steps of '{root.name}', so its results may be lower"
         remedy = "compare them with the floor, and state the dependence of each check on its task"
         findings.warning(Rule.FOREIGN_INPUT, root.element, cause, remedy)
-    for step in description.options:
-        held = (inner for holder in lineage(step.element) for inner in walk(holder))
-        if step.kind == "automated" and (hidden := next(filter(assessments, held), None)):
-            cause = f"'{step.name}' has a Chance and counts as one step, so '{label(hidden)}' plays no part"
-            findings.warning(Rule.FOREIGN_INPUT, step.element, cause, "move the Chance to a step inside it")
     methods = {estimate.method for found in scenarios.estimates.values() for estimate in found}
     rated = next((period.element for period in scenarios.periods if period.cpcs), None)
     if rated and not any(method.startswith("cream") for method in methods) and len(scenarios.runs) == 1:
@@ -86,8 +83,10 @@ def report_idle_inputs(study: Study, description: Description) -> None:
 
 
 def _used(description: Description) -> Iterable[Element]:
-    yield from periods_of(description.flowchart.root.element, description.procedure)
+    yield from periods_of(
+        description.vocabulary.study, description.flowchart.root.element, description.procedure
+    )
     yield from map(description.vocabulary.attribute, description.vocabulary.defects)
     for step in description.flowchart.steps:
-        yield step.element
+        yield from (step.element, *description.vocabulary.study.occurrences.referents(step.element))
         yield from (edge.flow for edge in step.outgoing if edge.flow)

@@ -1,0 +1,283 @@
+"""Tells rework from new work, and marks in the flowchart where a loop of new work keeps its errors."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+from mbse_hra.analyses.formulas import folded
+from mbse_hra.analyses.procedures.behaviour import Behaviour, Option
+from mbse_hra.analyses.procedures.flowchart import END, Flowchart, Point
+from mbse_hra.analyses.procedures.statuses import can_fail
+from mbse_hra.analyses.procedures.steps import Findings, Step
+from mbse_hra.analyses.procedures.vocabulary import Vocabulary
+from mbse_hra.analyses.variables import Declarations
+from mbse_hra.engines.expressions.tree import FALSE, TRUE, Constant, Expression, Member, keys
+from mbse_hra.foundation.graphs import reachable, reverse
+from mbse_hra.foundation.rule_ids import Rule
+from mbse_hra.model.annotations import own
+from mbse_hra.model.classes import Element, Repeats, Repetition
+
+_Branch = tuple[int, int]
+"""A point, and which of its ways on."""
+_Values = dict[str, Expression]
+
+
+class Repeat(NamedTuple):
+    """A branch that decides on a further round of some loop."""
+
+    decision: Step
+    branch: int
+    repeats: Repeats
+    reason: str
+    holder: Element | None = None
+    """The element whose Repetition says so."""
+
+
+class Rounds(NamedTuple):
+    """A loop of new work. A step inside it sees only the statuses of the round under way."""
+
+    points: frozenset[int]
+    steps: list[Step]
+    """Those that can go wrong."""
+    again: list[int]
+    """The points at which a further round starts, and the errors that stand are kept."""
+    afresh: list[int]
+    """The points at which the whole loop starts again, and replaces all its rounds."""
+
+
+class _Loop:
+    """The points on the way from a head to one branch that leads back to it."""
+
+    def __init__(self, points: Sequence[Point], before: Mapping[int, list[int]], back: _Branch) -> None:
+        self._points, self._before, self._back = points, before, back
+        self.head = points[back[0]].following[back[1]]
+
+    @cached_property
+    def body(self) -> set[int]:
+        leading = reachable([self._back[0]], lambda at: () if at == self.head else self._before[at])
+        return set(
+            reachable([self.head], lambda at: (to for to in self._points[at].following if to in leading))
+        )
+
+    @cached_property
+    def exits(self) -> list[int]:
+        """The decisions at which a run can leave it."""
+        return [at for at in sorted(self.body) if any(self._leaves((at, b)) for b in self._ways(at))]
+
+    @cached_property
+    def senders(self) -> list[_Branch]:
+        """The branches after which going round again is certain."""
+        latch, back = self._back
+        following = self._points[latch].following
+        if any(to in (END, self.head) and b != back for b, to in enumerate(following)) or latch in self.exits:
+            return [self._back]
+        body, points = self.body, self._points
+        free = reachable(
+            self.exits, lambda at: () if at == self.head else body.intersection(self._before[at])
+        )
+        ways = ((at, b) for at in sorted(free) for b in self._ways(at) if not self._leaves((at, b)))
+        return [(at, b) for at, b in ways if (at, b) == self._back or points[at].following[b] not in free]
+
+    def _ways(self, at: int) -> range:
+        return range(len(self._points[at].following))
+
+    def _leaves(self, branch: _Branch) -> bool:
+        to = self._points[branch[0]].following[branch[1]]
+        return branch != self._back and (to == self.head or to not in self.body)
+
+
+class Repeating:
+    """Adds points to the flowchart for the loops of new work."""
+
+    def __init__(
+        self,
+        flowchart: Flowchart,
+        options: Mapping[Step, list[Option]],
+        behaviour: Behaviour,
+        vocabulary: Vocabulary,
+        declarations: Declarations,
+        findings: Findings,
+    ) -> None:
+        self._flowchart, self._points, self._findings = flowchart, flowchart.points, findings
+        self._options, self._behaviour, self._vocabulary = options, behaviour, vocabulary
+        self._constants = declarations.constants
+        self._initial = {
+            variable.key: variable.literal(variable.initial) for variable in declarations.variables
+        }
+        before = reverse({at: point.following for at, point in enumerate(self._points)})
+        backs = (
+            (at, b) for at, p in enumerate(self._points) for b, to in enumerate(p.following) if END < to <= at
+        )
+        self._loops = [_Loop(self._points, before, back) for back in backs]
+        self._flaws = list(vocabulary.flaws())
+        self._senders = {at for loop in self._loops for at, _ in loop.senders}
+        judged = {sender: self._judge(loop, sender) for loop in self._loops for sender in loop.senders}
+        self.repeats = list({(each.decision, each.branch): each for each in judged.values()}.values())
+        self.rounds = self._mark(
+            [sender for sender, repeat in judged.items() if repeat.repeats == "new_work"]
+        )
+
+    def _judge(self, loop: _Loop, sender: _Branch) -> Repeat:
+        decision, branch = self._points[sender[0]].step, sender[1]
+        for holder in self._holders(loop, decision, branch):
+            if stated := own(holder, Repetition):
+                if stated.repeats is None:
+                    cause, remedy = f"the Repetition at '{decision.name}' is empty", "set repeats"
+                    self._findings.error(Rule.MISSING_INPUT, holder, cause, remedy, stated.location)
+                return Repeat(
+                    decision, branch, stated.repeats or "new_work", "its Repetition says so", holder
+                )
+        ways = [way for way in self._behaviour.ways[decision] if way.exit == branch]
+        if any(key in self._flaws for way in ways for key in keys(way.guard)):
+            least, most = self._share(ways, FALSE)
+            if self._share(ways, TRUE)[1] > least:
+                if most > least:
+                    cause = f"'{decision.name}' sends work back for flaws and for other reasons, all taken as rework"
+                    remedy = "give each reason a decision of its own, or state the Repetition"
+                    self._findings.warning(Rule.AMBIGUOUS, decision.element, cause, remedy)
+                return Repeat(decision, branch, "rework", "it reads a status or a defect")
+        if sender not in self._taken_without_flaws(loop):
+            return Repeat(decision, branch, "rework", "only a flaw leads there")
+        return Repeat(decision, branch, "new_work", "no flaw is needed to go round again")
+
+    def _holders(self, loop: _Loop, decision: Step, branch: int) -> Iterator[Element]:
+        """Where a Repetition may stand: on the decision, on a SysML v2 loop, or on the loop's other way out."""
+        yield decision.element
+        merges = [edge.source for edge in decision.incoming]
+        merges += [edge.target for edge in decision.branches[branch : branch + 1]]
+        yield from (step.element for step in merges if step.kind == "merge")
+        if self._vocabulary.study.has(Repetition):
+            for step in (self._points[at].step for at in loop.exits if at not in self._senders):
+                yield step.element
+                yield from (edge.source.element for edge in step.incoming if edge.source.kind == "merge")
+
+    def _share(self, ways: Sequence[Option], flawed: Expression) -> tuple[float, float]:
+        """The least and the greatest probability of these ways, with no flaw or with every flaw."""
+        known = self._constants | dict.fromkeys(self._flaws, flawed)
+        guards = [(folded(way.guard, known), way.share) for way in ways]
+        return sum(p for guard, p in guards if guard == TRUE), sum(p for guard, p in guards if guard != FALSE)
+
+    def _taken_without_flaws(self, loop: _Loop) -> set[_Branch]:
+        """Follows the values that are sure at each point of a round in which nothing but a diagnosis errs."""
+        fixed = self._constants | dict.fromkeys(self._flaws, FALSE)
+        sure: dict[int, _Values] = {loop.head: {}}
+        taken, pending = set(), [loop.head]
+        while pending:
+            point = self._points[at := pending.pop()]
+            known = sure[at] | fixed
+            for option in self._moves(point):
+                errs = option.erred and point.step not in self._behaviour.diagnoses
+                if option.fault or errs or folded(option.guard, known) == FALSE:
+                    continue
+                taken.add((at, option.exit))
+                after = sure[at] | {key: folded(new, known) for key, new in option.updates.items()}
+                after = {key: value for key, value in after.items() if isinstance(value, Constant | Member)}
+                if (to := point.following[option.exit]) in loop.body:
+                    after = {
+                        key: value for key, value in sure.get(to, after).items() if after.get(key) == value
+                    }
+                    if sure.get(to) != after:
+                        sure[to] = after
+                        pending.append(to)
+        return taken
+
+    def _moves(self, point: Point) -> list[Option]:
+        if point.role != "enter":
+            return self._options[point.step]
+        own_keys = self._vocabulary.locals_of(point.step)
+        return [Option(updates={key: self._initial[key] for key in own_keys if key in self._initial})]
+
+    def _mark(self, new_work: Collection[_Branch]) -> list[Rounds]:
+        by_region: dict[frozenset[int], list[_Branch]] = {}
+        for loop in self._loops if new_work else ():
+            if senders := [sender for sender in loop.senders if sender in new_work]:
+                by_region.setdefault(self._region(loop), []).extend(senders)
+        rounds = {}
+        for region, senders in by_region.items():
+            steps = list(dict.fromkeys(self._points[at].step for at in sorted(region)))
+            rounds[tuple(senders)] = Rounds(region, list(filter(can_fail, steps)), [], [])
+            self._warn_of_defects(steps, self._points[senders[0][0]].step)
+        asked = self._vocabulary.statuses.bits
+        rounds = {
+            k: each for k, each in rounds.items() if any(("wrong", step) in asked for step in each.steps)
+        }
+        if rounds:
+            self._rewire(rounds)
+        return list(rounds.values())
+
+    def _region(self, loop: _Loop) -> frozenset[int]:
+        """With every loop that is decided on inside it."""
+
+        def decided_inside(outer: _Loop) -> Iterator[_Loop]:
+            return (other for other in self._loops if any(at in outer.body for at, _ in other.senders))
+
+        return frozenset(at for inner in reachable([loop], decided_inside) for at in inner.body)
+
+    def _rewire(self, rounds: Mapping[tuple[_Branch, ...], Rounds]) -> None:
+        points, loops = self._points, list(rounds.items())
+        old = [list(point.following) for point in points]
+        repeated = [
+            any(
+                each.points < loop.body | each.points and not each.points.isdisjoint(loop.body)
+                for loop in self._loops
+            )
+            for _, each in loops
+        ]
+
+        def through(to: int, marks: list[int], at: int, name: str) -> int:
+            step = Step(
+                points[at].step.element, "merge", f"{name} {points[at].step.name}", points[at].step.owner
+            )
+            marks.append(len(points))
+            points.append(Point(step, "round", [to]))
+            return marks[-1]
+
+        def way(at: int, branch: int, first: Collection[int] = ()) -> int:
+            """``first`` has the loops whose head this is, before their first round."""
+            to = old[at][branch]
+            entered = [
+                n
+                for n, (_, each) in enumerate(loops)
+                if repeated[n] and to in each.points and at not in each.points
+            ]
+            # A loop that starts with its test replaces nothing unless a round follows.
+            tested = [n for n in entered if any(sender == to for sender, _ in loops[n][0])]
+            if tested:
+                twin = Point(
+                    points[to].step, points[to].role, [way(to, b, tested) for b in range(len(old[to]))]
+                )
+                points.append(twin)
+                to = len(points) - 1
+            for n in (n for n in entered if n not in tested):
+                to = through(to, loops[n][1].afresh, old[at][branch], "afresh from")
+            for n, (senders, each) in enumerate(loops):
+                if n in first and old[at][branch] in each.points:
+                    to = through(to, each.afresh, at, "afresh from")
+                elif (at, branch) in senders:
+                    to = through(to, each.again, at, "next after")
+            return to
+
+        for at, following in enumerate(old):
+            points[at].following = [way(at, branch) for branch in range(len(following))]
+        self._flowchart.reconnect()
+
+    def _warn_of_defects(self, steps: Sequence[Step], decision: Step) -> None:
+        updates = [
+            (o.erred, key, new)
+            for step in steps
+            for o in self._options[step]
+            for key, new in o.updates.items()
+        ]
+        made = {key for erred, key, new in updates if erred and new == TRUE}
+        cleared = {key for _, key, new in updates if new != TRUE}
+        cleared.update(
+            key for step in steps if step.kind == "submodel" for key in self._vocabulary.locals_of(step)
+        )
+        for key in sorted(made & cleared)[:1]:
+            cause = (
+                f"'{decision.name}' starts new work, but a later round can clear '{key}' for an earlier one"
+            )
+            remedy = "set a second defect from it at the end of each round, or state that the loop is rework"
+            self._findings.warning(Rule.DROPPED_INPUT, decision.element, cause, remedy)

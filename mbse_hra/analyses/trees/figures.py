@@ -1,0 +1,106 @@
+"""A tree result's value and bounds: in the study's case, within its inputs' intervals, and as sampled."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
+from math import fsum
+from typing import Any
+
+import numpy as np
+
+from mbse_hra.analyses.trees.extremes import Extremes
+from mbse_hra.analyses.trees.forest import Forest
+from mbse_hra.analyses.trees.logic import Event, Node
+from mbse_hra.analyses.trees.overlaps import Overlaps
+from mbse_hra.foundation.graphs import bottom_up
+from mbse_hra.model.results import Spread
+
+Terms = Sequence[tuple[Event | None, Node]]
+"""A value as a sum of probabilities, each times a frequency if it has one."""
+
+
+class Figures:
+    def __init__(self, forest: Forest) -> None:
+        self._solved = solved = forest.quantification
+        self._options = options = forest.study.options
+        self._overlaps, self._extremes = Overlaps(forest), Extremes(solved)
+        self._trials = {}
+        if options.uncertainty:
+            frequencies = [tree.frequency for tree in forest.event_trees if tree.frequency]
+            self._trials = solved.sample(frequencies, forest.study.progress)
+
+    def of(self, terms: Terms) -> tuple[dict[str, Any], Mapping[str, dict[str, float]]]:
+        """The fields of a result, and its ``uncertainty`` detail if that was asked for."""
+        solved, case = self._solved, self._options.case
+        # An initiator's own gate is always true, and is no target.
+        points = [
+            (f.probability if f else 1.0, node, solved.probabilities.get(node, 1.0)) for f, node in terms
+        ]
+        value = fsum(scale * p for scale, _, p in points)
+        overlapping = {
+            node: self._overlaps.bounds(node, case != "nominal")
+            for _, node in terms
+            if node in self._overlaps
+        }
+        if case != "nominal" and not overlapping and all(node in solved.probabilities for _, node in terms):
+            value = self._extremes.of([(scale, node) for scale, node, _ in points], case == "worst")
+        numbers: dict[str, Any] = {"value": value}
+        sampled = {}
+        if self._options.uncertainty:
+            values = np.zeros(solved.trials)
+            for frequency, node in terms:
+                values += self._trials.get(node, 1.0) * (self._trials[frequency] if frequency else 1.0)
+            sampled["uncertainty"] = summary = solved.uncertainty(values)
+            numbers |= {"lower": summary["p05"], "upper": summary["p95"], "bounds": "uncertainty"}
+        spread = Spread(
+            not any(node in self._uncovered or (f and f.quantiles and not sampled) for f, node in terms)
+        )
+        if overlapping or any(node in solved.intervals for _, node in terms):
+            spans = [
+                (k, overlapping.get(node) or solved.intervals.get(node, (p, p))) for k, node, p in points
+            ]
+            if overlapping and case != "nominal":
+                spans = [
+                    (k, overlapping.get(node) or self._extremes.enclosure(node)) for k, node, _ in points
+                ]
+            lower, upper = (fsum(k * span[side] for k, span in spans) for side in (0, 1))
+            if overlapping:
+                value = numbers["value"] = lower if case == "best" else upper
+            kind = "confidence" if any(node in self._confident for _, node in terms) else "guaranteed"
+            numbers |= {"lower": min(lower, value), "upper": max(upper, value), "bounds": kind}
+            if sampled:
+                spread = spread._replace(ceiling=max(self._ceiling(terms), summary["p95"]))
+        return numbers | {"spread": spread}, sampled
+
+    def _ceiling(self, terms: Terms) -> float:
+        """Sampling takes an interval for a point, so this puts every input at its far end."""
+        highest = (
+            self._overlaps.bounds(n, True) if n in self._overlaps else self._extremes.enclosure(n)
+            for _, n in terms
+        )
+        factors = ((f.cases[1] if f.cases else f.probability) if f else 1.0 for f, _ in terms)
+        return fsum(factor * span[1] for factor, span in zip(factors, highest, strict=True))
+
+    @cached_property
+    def _uncovered(self) -> set[Node]:
+        """What rests on a spread that neither an interval nor a sample takes in."""
+
+        def has_spread(event: Event) -> bool:
+            is_unsampled = event.quantiles is not None and not (event.interval or self._options.uncertainty)
+            return is_unsampled or not all(used.spread.is_covered for used in event.uses)
+
+        return self._resting_on(has_spread)
+
+    @cached_property
+    def _confident(self) -> set[Node]:
+        return self._resting_on(
+            lambda e: bool(e.interval) and any(used.bounds == "confidence" for used in e.uses)
+        )
+
+    def _resting_on(self, counts: Callable[[Event], bool]) -> set[Node]:
+        expansion, found = self._solved.expansion, set[Node]()
+        for node in bottom_up(self._solved.targets, expansion.below):
+            if (isinstance(node, Event) and counts(node)) or not found.isdisjoint(expansion.below(node)):
+                found.add(node)
+        return found

@@ -1,0 +1,252 @@
+"""What the model declares, indexed: which elements are types, which are references, and what redefines what."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+
+from mbse_hra.foundation.graphs import reachable, reverse, strong_components
+from mbse_hra.model import classes as hra
+from mbse_hra.model.annotations import own
+from mbse_hra.model.classes import Element, Model
+from mbse_hra.model.inheritance import effective, lineage, parents, performed
+from mbse_hra.model.navigation import NameIndex, label, owners, qualified_name, walk
+
+Path = Sequence[Element]
+"""A declared element, and then a member of each one before."""
+
+_STATES_A_VALUE = (hra.Assessment, hra.Context, hra.TreeStatement, hra.Chance)
+# What these give can differ from one occurrence of a definition to the next, or is counted in each.
+_VARYING = (hra.TreeStatement, hra.Outcome, hra.TaskModelStatement, hra.Limit, hra.HazardStatement)
+
+
+class Declarations:
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self.elements = list(walk(model))
+        # A swimlane only says who performs its steps, and is no second use of what it represents.
+        self._heirs = [e for e in self.elements if parents(e) and not isinstance(e, hra.Partition)]
+        self._typing = reachable(filter(None, (heir.definition for heir in self._heirs)), parents)
+        self.linked = {
+            e for link in self.elements if is_dependency(link) for e in vars(link).get("sources", ())
+        }
+        """The clients of dependencies."""
+        self.referents: dict[Element, Element] = {}
+        """What each reference names: an occurrence, or the definition whose occurrence it is."""
+        for element in self._heirs:
+            if (referent := self._referent(element)) is not None:
+                self.referents[element] = referent
+        self._usages: dict[Element, list[Element]] = {}
+        self._index()
+        if sole := {usage: usage.definition for usage in self._heirs if self._is_the_gate(usage)}:
+            self.referents.update((usage, gate) for usage, gate in sole.items() if gate)
+            self._index()
+
+    def _index(self) -> None:
+        new = (e for e in self._heirs if e not in self.referents and e.multiplicity not in ("*", "0"))
+        self.heirs = dict(reverse({element: parents(element) for element in new}))
+        """For each element, the new occurrences and the definitions that directly rest on it."""
+
+    def is_definition(self, element: Element) -> bool:
+        return isinstance(element, hra.Block | hra.Activity) or element in self._typing
+
+    def is_type(self, element: Element) -> bool:
+        """Whether it is a definition that others rest on, and so no member of what owns it."""
+        return (
+            element in self.heirs and self.is_definition(element) and not isinstance(element, hra.Enumeration)
+        )
+
+    def usages(self, definition: Element) -> list[Element]:
+        """Of it and of its specialisations."""
+        if definition not in self._usages:
+            found = reachable([definition], lambda e: self.heirs.get(e, ()))
+            self._usages[definition] = [element for element in found if not self.is_definition(element)]
+        return self._usages[definition]
+
+    def redefined(self, element: Element) -> list[Element]:
+        """The inherited members that it replaces, however indirectly."""
+
+        def directly(heir: Element) -> list[Element]:
+            if not heir.generals or heir.owner is None or self.is_definition(heir):
+                return []
+            holders = lineage(*(self.deep_path(heir) or [heir.owner])[-2:][:1])
+            named = (g for g in heir.generals if g not in heir.subsetted and g.owner is not heir.owner)
+            return [general for general in named if general.owner in holders]
+
+        return list(reachable([element], directly))[1:] if element.generals else []
+
+    def deep_path(self, element: Element) -> Path:
+        """For ``:>> pump.rate``, the members of its owner that lead to what it redefines."""
+        if not element.routes or element.owner is None:
+            return ()
+        start = f"redefined = {qualified_name(element.owner)}::"
+        names = (route.removeprefix(start) for route in element.routes if route.startswith(start))
+        return next((path[1:] for name in names for path in _onward([element.owner], name.split("::"))), ())
+
+    def paths(self, holder: Element, key: str, values: Sequence[Element]) -> list[Path]:
+        """For each value of a field or a tag, the way to it. Routes that an edit has outdated are ignored."""
+        names = [route[len(key) + 3 :] for route in holder.routes if route.startswith(f"{key} = ")]
+        found = [next((p for p in self.named(name) if p[-1] in values), None) for name in names]
+        if names and all(found) and {path[-1] for path in found if path} == set(values):
+            return [path for path in found if path]
+        return [[value] for value in values]
+
+    def named(self, name: str) -> Iterator[Path]:
+        """The paths that a qualified name can mean, though part of it is inherited."""
+        names = name.split("::")
+        for length in range(len(names), 0, -1):
+            for head in self._by_name.get("::".join(names[:length]), ()):
+                yield from _onward([head], names[length:])
+
+    @cached_property
+    def recursive(self) -> dict[Element, Element]:
+        """Each usage that lies inside what it is a usage of, with a mark that it shares with that circle."""
+        if not self._heirs:
+            return {}
+        circles = strong_components(self._contents)
+        usages = (e for e in self._heirs if not self.is_definition(e))
+        return {e: circles[e] for e in usages if any(circles[p] is circles[e] for p in self._parents(e))}
+
+    def circle(self, usage: Element) -> list[Element]:
+        """The usages by which a recursive one comes to hold itself, starting with it."""
+        came_from: dict[Element, Element] = {}
+
+        def following(element: Element) -> Iterator[Element]:
+            for other in self._contents[element]:
+                came_from.setdefault(other, element)
+                yield other
+
+        reachable([usage], following)
+        back = reachable([usage], lambda element: [came_from[element]])
+        return [usage, *(element for element in reversed(back) if element in self.recursive)]
+
+    @cached_property
+    def varying(self) -> dict[Element, None]:
+        """What holds something whose result depends on where it occurs."""
+        kinds = (*_VARYING, hra.Cream) if self.has(hra.Context, hra.Procedure) else _VARYING
+
+        def varies(element: Element) -> bool:
+            return is_dependency(element) or any(
+                isinstance(a, kinds) or (isinstance(a, hra.Statement) and a.parameters)
+                for a in element.annotations
+            )
+
+        return self.holding(filter(varies, self.elements))
+
+    @cached_property
+    def rated(self) -> dict[Element, None]:
+        """What is or holds an assessment, an event or a chance."""
+        kinds = (hra.Assessment, hra.TreeStatement, hra.Chance, hra.HazardResponse)
+        return self.holding(e for e in self.elements if any(isinstance(a, kinds) for a in e.annotations))
+
+    def holding(self, elements: Iterable[Element]) -> dict[Element, None]:
+        """These, and all that own or inherit them."""
+        return reachable(elements, self._holders.__getitem__)
+
+    def held(self, elements: Iterable[Element]) -> dict[Element, None]:
+        """These, and all that they own or inherit."""
+        return reachable(elements, self._contents.__getitem__)
+
+    def has(self, *kinds: type[hra.Annotation]) -> bool:
+        return any(issubclass(used, kinds) for used in self.stereotypes)
+
+    @cached_property
+    def stereotypes(self) -> frozenset[type[hra.Annotation]]:
+        return frozenset(type(a) for element in self.elements for a in element.annotations)
+
+    @cached_property
+    def _contents(self) -> dict[Element, list[Element]]:
+        return {
+            e: [*(c for c in e.children if not self.is_type(c)), *self._parents(e)] for e in self.elements
+        }
+
+    @cached_property
+    def _holders(self) -> dict[Element, list[Element]]:
+        return defaultdict(list, reverse(self._contents))
+
+    def _parents(self, element: Element) -> Sequence[Element]:
+        is_empty = element in self.referents or element.multiplicity in ("*", "0")
+        return () if is_empty or isinstance(element, hra.Partition) else parents(element)
+
+    @cached_property
+    def _by_name(self) -> dict[str, list[Element]]:
+        found = defaultdict(list)
+        for element in self.elements:
+            found[qualified_name(element)].append(element)
+        return found
+
+    def _referent(self, element: Element) -> Element | None:
+        if not isinstance(element, hra.Part | hra.Action):
+            return None
+        if any(not isinstance(child, hra.Relationship | hra.Comment) for child in element.children):
+            return None
+        if own(element, hra.Transfer) and element.definition and effective(element.definition, hra.Gate):
+            return element.definition if self._has_inputs(element.definition) else None
+        if (action := performed(element)) is not None:
+            return None if action.multiplicity and not _performs(element, action) else action
+        if not element.is_reference or any(isinstance(a, _STATES_A_VALUE) for a in element.annotations):
+            return None
+        replaced = [*self.redefined(element), *self.deep_path(element)]
+        if named := [general for general in element.generals if general not in replaced]:
+            return named[-1]
+        line = lineage(element)
+        if any(holder.annotations for holder in line if not self.is_definition(holder)):
+            return None
+        return next(filter(self.is_definition, line), None)
+
+    def _has_inputs(self, gate: Element) -> bool:
+        return any(holder.children or holder in self.linked for holder in lineage(gate))
+
+    def _is_the_gate(self, usage: Element) -> bool:
+        """A gate definition's one usage, if it adds nothing, is that gate: the two then have the same events."""
+        gate = usage.definition
+        if not (gate and (role := effective(gate, hra.Gate)) and self._has_inputs(gate)):
+            return False
+        if usage.generals or usage.children or usage in self.linked or usage in self.heirs:
+            return False
+        if any(type(a) is not type(role) or len(a.origins) for a in usage.annotations):
+            return False
+        # A context may reach its tasks from around the usage, and a parameter may be redefined there.
+        is_packaged = all(isinstance(owner, hra.Package) for owner in owners(gate))
+        return is_packaged and not self.has(hra.Context) and self._occurs_once(gate)
+
+    def _occurs_once(self, definition: Element) -> bool:
+        def further(element: Element) -> Iterable[Element]:
+            around = () if self.is_definition(element) or element.owner is None else [element.owner]
+            return (*self.heirs.get(element, ()), *around)
+
+        return all(
+            not element.multiplicity
+            and len(self.heirs.get(element, ())) <= self.is_definition(element)
+            and not (element is not definition and element.generals)
+            for element in reachable([definition], further)
+        ) and not any(map(self.is_definition, self.heirs.get(definition, ())))
+
+
+def is_dependency(element: Element) -> bool:
+    return isinstance(element, hra.Relationship) and element.kind == "dependency"
+
+
+def inherited_paths(name: str, index: NameIndex) -> list[Path]:
+    """What a name means that starts as users name elements, and goes on to members that are inherited."""
+    names = name.split("::")
+    for length in range(len(names) - 1, 0, -1):
+        heads = index.matches("::".join(names[:length]))
+        if found := [path for head in heads for path in _onward([head], names[length:])]:
+            return found
+    return []
+
+
+def _performs(element: Element, action: Element) -> bool:
+    """Whether it is a ``perform`` of a collection of actions, and not one of its members."""
+    return element.name in ("", action.name) or element.owner in action.performers
+
+
+def _onward(path: list[Element], names: Sequence[str]) -> Iterator[Path]:
+    for name in names:
+        members = (child for holder in lineage(path[-1]) for child in holder.children)
+        if (member := next((child for child in members if label(child) == name), None)) is None:
+            return
+        path = [*path, member]
+    yield path
