@@ -11,11 +11,11 @@ from pathlib import Path
 
 from benchmarks.measuring import ROOT, Figure, NotAvailable, command_cost
 from mbse_hra.analyses.study import Study
-from mbse_hra.foundation.diagnostics import Diagnostics
-from mbse_hra.occurrences.expansion import Occurrences
 from mbse_hra.analyses.task_models.export import specifications
 from mbse_hra.api.loading import load
 from mbse_hra.engines.markov.prism import write
+from mbse_hra.foundation.diagnostics import Diagnostics
+from mbse_hra.occurrences.expansion import Occurrences
 
 ATM = ROOT / "examples" / "atm" / "sysml2"
 STORM_SECONDS = int(os.environ.get("MBSE_HRA_BENCH_STORM_SECONDS", "60"))

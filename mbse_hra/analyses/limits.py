@@ -149,7 +149,8 @@ def _judge_requirements(study: Study, reach: _Reach, judgement: Judgement) -> No
                 or (subject.is_derived and subject not in occurrences.named)
             ):
                 known = reach.measures(subject) if limit.measure else []
-                cause = f"'{label(subject)}' satisfies '{label(requirement)}' but has no {limit.measure or 'result'}"
+                lacking = limit.measure or "result"
+                cause = f"'{label(subject)}' satisfies '{label(requirement)}' but has no {lacking}"
                 remedy = (
                     suggest(limit.measure or "", known) if known else "assess it, or remove the relationship"
                 )

@@ -21,7 +21,7 @@ from mbse_hra.model.results import Input, tag_input
 
 
 def procedures(study: Study) -> list[tuple[Element, Procedure]]:
-    """Definitions before their usages. A call inside a procedure is another one only if something names it."""
+    """Definitions before their usages. A call inside a procedure is one only if something names it."""
     if not (annotated := study.annotated(Procedure)):
         return []
     occurrences = study.occurrences

@@ -75,7 +75,7 @@ def _analyze(study: Study, only: Container[str]) -> None:
 
 
 def _once_each(study: Study, earlier: Sequence[Diagnostic]) -> Iterator[Diagnostic]:
-    """Says once what every occurrence of one declaration gives. ``earlier`` are the errors of dropped templates."""
+    """Says once what all occurrences of a declaration give. ``earlier`` are dropped templates' errors."""
     found = list(study.diagnostics)
     derived = (
         {qualified_name(element) for element in study.elements if element.is_derived} if found else set()
@@ -84,7 +84,7 @@ def _once_each(study: Study, earlier: Sequence[Diagnostic]) -> Iterator[Diagnost
     for said in found:
         yield (
             first.setdefault(_gist(said), said)
-            if said.element in derived or said.severity == "error" and earlier
+            if said.element in derived or (said.severity == "error" and earlier)
             else said
         )
     if not study.diagnostics.errors:

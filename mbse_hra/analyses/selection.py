@@ -13,18 +13,15 @@ def results_named(name: str, study: Study) -> list[Result]:
     """The results of one element, or of a behaviour's calls; or the result with that id."""
     results, occurrences = study.results, study.occurrences
     subjects = NameIndex({result.subject.id: result.subject for result in results}.values())
-    if matches := subjects.matches(name):
-        # An inherited namesake is meant only where the name says so.
-        declared = [subject for subject in matches if not subject.is_derived]
-        subject = declared[0] if len(declared) == 1 else subjects.find(name)
+    if subjects.matches(name):
+        subject = subjects.find(name)
         return [result for result in results if result.subject.id == subject.id]
     if found := [result for result in results if result.id == name]:
         return found
     others = NameIndex(study.elements)
     if not others.matches(name):
         subjects.find(name, what="element with a result")
-    declared = [other for other in others.matches(name) if not other.is_derived]
-    element = declared[0] if len(declared) == 1 else others.find(name)
+    element = others.find(name)
     shared = list(study.results_of(occurrences.canonical(element)))
     if found := shared or [result for result in results if occurrences.is_a(result.subject, element)]:
         return found

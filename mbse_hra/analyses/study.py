@@ -43,7 +43,7 @@ class Study:
         self.progress = progress
         self.results: list[Result] = []
         self.work: dict[Element, Sequence[Element]] = {}
-        """For what has a result that is made from others' work: the tasks, steps and defects that it rests on."""
+        """For a result that is made from others' work: the tasks, steps and defects that it rests on."""
         self._results: dict[Element, dict[str, Result]] = {}
         self._shared: dict[object, Any] = {}
 
@@ -126,7 +126,7 @@ class Study:
             self.diagnostics.error(Rule.UNSUPPORTED, element.location, cause, remedy, qualified_name(element))
         return not reason
 
-    def warn_of_hidden_inputs(self, element: Element) -> None:
+    def warn_of_hidden_inputs(self, element: Element, rule: Rule = Rule.DROPPED_INPUT) -> None:
         """For what enters a result with one value of its own, whatever it holds."""
         inside = self.occurrences.inside(element) if self.occurrences.holds_values(element) else ()
         if hidden := next((e for e in inside if any(isinstance(a, _VALUES) for a in e.annotations)), None):
@@ -134,9 +134,7 @@ class Study:
                 f"'{label(element)}' counts with its own value, so '{label(hidden)}' inside it plays no part"
             )
             remedy = "remove the value of one of them"
-            self.diagnostics.warning(
-                Rule.DROPPED_INPUT, element.location, cause, remedy, qualified_name(element)
-            )
+            self.diagnostics.warning(rule, element.location, cause, remedy, qualified_name(element))
 
     def warn_of_unused(
         self, used: Iterable[Element], remedies: Mapping[type[Annotation], str], what: str

@@ -13,9 +13,11 @@ _ACCOUNTS = (hra.Assessment, hra.TaskModelStatement, hra.Chance, hra.HazardRespo
 
 
 def unassessed(study: Study) -> list[Element]:
-    """The smallest such steps, as declared, in model order. Procedures and task models account for their own."""
+    """The smallest such steps, as declared, in model order. Procedures and task models see to theirs."""
     occurrences = study.occurrences
-    behaviours: list[Element] = [element for element in study.elements if isinstance(element, Action | Activity)]
+    behaviours: list[Element] = [
+        element for element in study.elements if isinstance(element, Action | Activity)
+    ]
 
     def steps(element: Element) -> list[Element]:
         if occurrences.is_reference(element):

@@ -196,7 +196,7 @@ class Variables:
         return typed
 
     def _is_steady(self, attribute: Attribute, value: Expression) -> bool:
-        """Whether it makes no difference if the value is taken once, at the start, or each time it is read."""
+        """Whether the value is the same if it is taken at the start and each time that it is read."""
         home = attribute.owner if isinstance(attribute.owner, Action | Activity) else None
         for key in keys(value):
             if any(home is None or home in (step, *owners(step)) for step in self._assigned.get(key, ())):

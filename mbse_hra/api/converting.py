@@ -211,7 +211,7 @@ def _report_irrelevant(project: Project, diagnostics: Diagnostics) -> None:
         if rest := left.total() - sum(number for _, number in left.most_common(_LISTED_KINDS)):
             counts.append(f"others ({rest})")
         details = "diagrams, pins, ports, constraints" if kind == "xmi" else "layout, comments, directions"
-        cause = f"left out, as they bear on no result: {', '.join((*counts, details))}, multiplicities"
+        cause = f"left out, as they bear on no result: {', '.join((*counts, details))}"
         cause += f" and other {'profiles' if kind == 'xmi' else 'metadata'}"
         own = (s.path for s in graph.sources if s.given and s.path.name not in _COMPANION_NAMES)
         at = Location(str(next(own, project.paths[0])))

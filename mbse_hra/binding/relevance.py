@@ -32,8 +32,9 @@ def relevant(elements: list[Element]) -> set[Element]:
             for parent in filter(None, (*element.generals, element.definition)):
                 heirs[parent].append(element)
     annotated = reachable([e for e in elements if e.annotations], lambda e: heirs.get(e, ()))
-    # Every use of what holds an annotation is one more occurrence of it.
-    holders = reachable(annotated, lambda e: (*filter(None, [e.owner]), *heirs.get(e, ())))
+    # Every use of what holds an annotation, or an action that a worksheet may rate, is one more occurrence.
+    actions = (e for e in elements if e.kind is Kind.ACTION)
+    holders = reachable((*annotated, *actions), lambda e: (*filter(None, [e.owner]), *heirs.get(e, ())))
     pending = [e for e in elements if e.kind in _ALWAYS or e in holders]
     # A part with no annotation may be meant as an input of the gate that owns it.
     ends = reachable(annotated, lambda e: filter(None, (*e.generals, e.definition)))

@@ -32,6 +32,7 @@ class Matching:
         renames = (
             Rename(b.id, qualified_name(a), qualified_name(b))
             for a, b in kept
+            if not b.is_derived
             if label(a) != label(b) or (a.owner and self.id(a.owner)) != (b.owner and b.owner.id)
         )
         self.renamed = tuple(rename for rename in renames if rename.old != rename.new)

@@ -130,6 +130,8 @@ class NameIndex:
     def find(self, name: str, at: Location | None = None, what: str = "element") -> Element:
         """The one element of that name. Raises ``InputError`` if there is none or several."""
         found = self.matches(name)
+        # A declaration wins over the occurrences that it has under the same name.
+        found = [element for element in found if not element.is_derived] or found
         if len(found) == 1:
             return found[0]
         if found:

@@ -1,4 +1,4 @@
-"""What the model declares, indexed: which elements are types, which are references, and what redefines what."""
+"""What the model declares, indexed: types, references, and what redefines what."""
 
 from __future__ import annotations
 
@@ -87,9 +87,14 @@ class Declarations:
     def paths(self, holder: Element, key: str, values: Sequence[Element]) -> list[Path]:
         """For each value of a field or a tag, the way to it. Routes that an edit has outdated are ignored."""
         names = [route[len(key) + 3 :] for route in holder.routes if route.startswith(f"{key} = ")]
-        found = [next((p for p in self.named(name) if p[-1] in values), None) for name in names]
-        if names and all(found) and {path[-1] for path in found if path} == set(values):
-            return [path for path in found if path]
+
+        def value_of(path: Path) -> Element | None:
+            """A setting may have redefined it since."""
+            return next((end for end in (path[-1], *self.redefined(path[-1])) if end in values), None)
+
+        found = [path for name in names for path in list(filter(value_of, self.named(name)))[:1]]
+        if names and len(found) == len(names) and set(map(value_of, found)) == set(values):
+            return found
         return [[value] for value in values]
 
     def named(self, name: str) -> Iterator[Path]:
@@ -179,7 +184,7 @@ class Declarations:
     def _referent(self, element: Element) -> Element | None:
         if not isinstance(element, hra.Part | hra.Action):
             return None
-        if any(not isinstance(child, hra.Relationship | hra.Comment) for child in element.children):
+        if any(map(_adds_something, element.children)):
             return None
         if own(element, hra.Transfer) and element.definition and effective(element.definition, hra.Gate):
             return element.definition if self._has_inputs(element.definition) else None
@@ -199,7 +204,7 @@ class Declarations:
         return any(holder.children or holder in self.linked for holder in lineage(gate))
 
     def _is_the_gate(self, usage: Element) -> bool:
-        """A gate definition's one usage, if it adds nothing, is that gate: the two then have the same events."""
+        """A gate definition's one usage, if it adds nothing, is that gate and has the same events."""
         gate = usage.definition
         if not (gate and (role := effective(gate, hra.Gate)) and self._has_inputs(gate)):
             return False
@@ -236,6 +241,13 @@ def inherited_paths(name: str, index: NameIndex) -> list[Path]:
         if found := [path for head in heads for path in _onward([head], names[length:])]:
             return found
     return []
+
+
+def _adds_something(member: Element) -> bool:
+    """Not a link, a comment, or an argument that passes something with no annotation."""
+    if isinstance(member, hra.Part) and member.is_reference:
+        return any(holder.annotations or holder.children for holder in lineage(member))
+    return not isinstance(member, hra.Relationship | hra.Comment)
 
 
 def _performs(element: Element, action: Element) -> bool:

@@ -197,7 +197,7 @@ class Occurrences:
     # Definitions that leave inputs to their usages
 
     def is_superseded(self, element: Element) -> bool:
-        """Whether it lies in a definition of which every usage has an occurrence of it, and nothing names it."""
+        """Whether every usage of the definition around it has an occurrence of it, and nothing names it."""
         template = self._references.template(self._of[element])
         return bool(
             template and template not in self._references.exposed and template.declaration not in self._shared

@@ -1,4 +1,4 @@
-"""Gives each occurrence an element that holds all that is true of it, and refers only to other occurrences."""
+"""Gives each occurrence an element with all that is true of it, which refers only to occurrences."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from mbse_hra.occurrences.declarations import Path
 from mbse_hra.occurrences.names import Names
 from mbse_hra.occurrences.parameters import Parameters
 from mbse_hra.occurrences.references import Meaning, References
-from mbse_hra.occurrences.tags import Tags
+from mbse_hra.occurrences.tags import Tags, family
 from mbse_hra.occurrences.tree import Occurrence, Tree
 
 _RESOLVED = frozenset(
@@ -149,9 +149,9 @@ class Flattener:
         if not meaning.found:
             return
         named = meaning.found[0]
-        stated = {type(a) for holder in reference.shape.replaced for a in holder.annotations}
-        kept = [annotation for annotation in element.annotations if type(annotation) in stated]
-        element.annotations = (*kept, *(a for a in named.element.annotations if type(a) not in stated))
+        stated = {family(a) for holder in reference.shape.replaced for a in holder.annotations}
+        kept = [annotation for annotation in element.annotations if family(annotation) in stated]
+        element.annotations = (*kept, *(a for a in named.element.annotations if family(a) not in stated))
         if isinstance(element, hra.Action):
             if reference.is_composed:
                 self._tree.open_fully(named)

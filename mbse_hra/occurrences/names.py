@@ -51,7 +51,7 @@ class Names:
         return found
 
     def spaces(self, scope: Occurrence) -> Iterator[Occurrence]:
-        """It, then what encloses its declarations where they are written, then what encloses it where it is used."""
+        """It, then what encloses its declarations, then what encloses it where it is used."""
         around = list(scope.outwards())
         yield scope
         for holder in scope.shape.line:

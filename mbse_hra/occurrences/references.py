@@ -32,7 +32,7 @@ class References:
         """The templates that something outside them refers into."""
 
     def resolve(self, path: Path, at: Occurrence, *, directly: bool = True, exposing: bool = True) -> Meaning:
-        """With ``directly``, a definition's name means the definition wherever its one usage differs from it."""
+        """With ``directly``, a definition's name means the definition if its one usage differs from it."""
         meaning = self._resolve(list(path), at, directly)
         for found in meaning.found if exposing else ():
             template = self.template(found)
@@ -114,7 +114,7 @@ class References:
         return self._through_definition(path, around, directly)
 
     def _through_definition(self, path: list[Element], around: list[Occurrence], directly: bool) -> Meaning:
-        """It means the definition's nearest occurrence if there is only one, and else the definition itself."""
+        """It means the definition's nearest occurrence if there is only one, and else the definition."""
         definition, *rest = path
         own = self.descend(Meaning([self._tree.declared(definition)]), rest)
         scopes = [outer for outer in around if not isinstance(outer.declaration, hra.Package)]

@@ -140,7 +140,7 @@ class Shapes:
         if isinstance(new, hra.Part | hra.Action) and not self._declarations.rated.keys().isdisjoint(
             (new, old)
         ):
-            cause = f"'{label(new)}' has the name of the inherited {qualified_name(old)}, and is taken to redefine it"
+            cause = f"'{label(new)}' is named as the inherited {qualified_name(old)}, and so redefines it"
             remedy = "state the redefinition, or rename it if it is a further one"
             self._diagnostics.warning(Rule.AMBIGUOUS, new.location, cause, remedy, qualified_name(new))
 
@@ -154,7 +154,7 @@ class Shapes:
                     f"'{label(head)}' has the members of '{label(old)}' as well as those of '{label(new)}'"
                 )
                 remedy = (
-                    f"if it is to replace them, type what it redefines by a definition that both specialise"
+                    "if it is to replace them, type what it redefines by a definition that both specialise"
                 )
                 self._diagnostics.warning(Rule.AMBIGUOUS, head.location, cause, remedy, qualified_name(head))
 

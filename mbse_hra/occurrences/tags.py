@@ -1,4 +1,4 @@
-"""The annotations of an occurrence: its own over those that it inherits, with parameters and references filled in."""
+"""The annotations of an occurrence: its own over the inherited, with parameters and references filled in."""
 
 from __future__ import annotations
 
@@ -24,7 +24,6 @@ _Stack = list[tuple[Element, Annotation]]
 """The applications of one stereotype, each with its element, nearest first."""
 
 _ONLY_DECLARED = (hra.Waiver, hra.StoredResult, hra.DesignVariant, hra.Original)
-# Of these families, the nearest element that has any decides which stereotypes hold.
 _FAMILIES = (hra.Assessment, hra.TreeStatement)
 _VALUES = frozenset({"hep", "estimates", "table_item"})
 _EVIDENCE = frozenset({"observed_errors", "opportunities", "confidence"})
@@ -72,12 +71,10 @@ class Tags:
             deciding: dict[type, Element] = {}
             for holder in shape.line:
                 for annotation in holder.annotations:
-                    family = next((kind for kind in _FAMILIES if isinstance(annotation, kind)), None)
                     if holder is not shape.heads[0] and isinstance(annotation, _ONLY_DECLARED):
                         continue
                     if (
-                        not family
-                        or deciding.setdefault(family, holder) is holder
+                        deciding.setdefault(family(annotation), holder) is holder
                         or type(annotation) in stacks
                     ):
                         stacks.setdefault(type(annotation), []).append((holder, annotation))
@@ -161,6 +158,11 @@ class Tags:
         return fold(item.replace("=", ":").partition(":")[0]) if isinstance(item, str) else item
 
 
+def family(annotation: Annotation) -> type:
+    """The nearest element that has any stereotype of a family decides which of them hold."""
+    return next((kind for kind in _FAMILIES if isinstance(annotation, kind)), type(annotation))
+
+
 def _items(value: Any) -> Sequence[object]:
     return [item.strip() for item in value.split(";") if item.strip()] if isinstance(value, str) else value
 
@@ -173,4 +175,6 @@ def _reference_tags(stereotype: str) -> frozenset[str]:
 def _is_relative(annotation: Annotation) -> bool:
     """Whether its values depend on the occurrence."""
     values = vars(annotation)
-    return bool(values.get("parameters")) or any(values.get(tag) for tag in _reference_tags(type(annotation).__name__))
+    return bool(values.get("parameters")) or any(
+        values.get(tag) for tag in _reference_tags(type(annotation).__name__)
+    )

@@ -87,7 +87,7 @@ class Tree:
         return occurrence.children or []
 
     def members(self, owner: Occurrence, member: Element) -> list[Occurrence]:
-        """What a declared member of its type is in this occurrence: its copies, its redefinitions, or nothing."""
+        """What a declared member of its type is here: its copies, its redefinitions, or nothing."""
         if owner.index is None:
             owner.index = {}
             children = self.children(owner)

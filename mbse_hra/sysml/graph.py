@@ -200,7 +200,7 @@ class Graph:
 
 
 def plain_multiplicity(written: str) -> str:
-    """The one spelling of a multiplicity: ``3`` for ``[3..3]``, ``*`` for ``[0..*]``, and none for ``[1]``."""
+    """A multiplicity's one spelling: ``3`` for ``[3..3]``, ``*`` for ``[0..*]``, and none for ``[1]``."""
     lower, _, upper = "".join(written.split()).strip("[]").rpartition("..")
     if lower in ("", upper) or (lower, upper) == ("0", "*"):
         return "" if upper == "1" else upper

@@ -135,20 +135,31 @@ def deep_guards(depth):
     }
 
 
-def doubling_task():
+def doubling_task(levels=40):
     """Each activity uses the one before it twice."""
     links = '<decomposition operator="ord">' + '<activitylink link="a{0}"/>' * 2 + "</decomposition>"
-    tasks = "".join(f'<activity name="a{n + 1}">{links.format(n)}</activity>' for n in range(40))
+    tasks = "".join(f'<activity name="a{n + 1}">{links.format(n)}</activity>' for n in range(levels))
     return EOFM.replace("NAME", "a0").replace('<activity name="aTurn">', f'{tasks}<activity name="aTurn">')
 
 
-def doubling_procedure():
+def doubling_procedure(levels=40):
     calls = "".join(
         f"action def A{n} {{ first start; then action a : A{n + 1}; then action b : A{n + 1}; then done; }}"
-        for n in range(40)
+        for n in range(levels)
     )
-    last = "action def A40 { @HRA::Direct { hep = 0.1; } }"
+    last = f"action def A{levels} {{ @HRA::Direct {{ hep = 0.1; }} }}"
     return calls.replace("first", "@HRA::Procedure; first", 1) + last
+
+
+MANY_PARTS = "#HRA::OrGate part top { part x[900000000] { @HRA::BasicEvent { probability = 0.1; } } }"
+
+
+def procedure_beside_its_steps(count):
+    steps = "".join(f"action s{n} {{ @HRA::Direct {{ hep = 0.1; }} }}" for n in range(count))
+    inputs = ", ".join(f"P::s{n}" for n in range(count))
+    return (
+        f"action def P {{ @HRA::Procedure; {steps} }} #HRA::AndGate part top; dependency top to P, {inputs};"
+    )
 
 
 def doubling_rules():
@@ -197,7 +208,11 @@ PAST = [
     ("SHEET_ROWS", [*WITH, ("s.csv", lambda: "element,method\n" + "a\n" * 300_000)], None),
     ("NESTING", ["inspect", ("m.sysml", "part a {" * 200_000)], None),
     *(("EXPRESSION_DEPTH", ["analyze", *files], None) for files in deep_guards(3000).values()),
-    ("TASK_NODES", ["analyze", ("m.xml", doubling_task), PANEL], None),
+    ("OCCURRENCES", ["analyze", ("m.xml", doubling_task), PANEL], None),
+    ("OCCURRENCES", ["analyze", ("m.sysml", doubling_procedure)], None),
+    ("OCCURRENCES", ["analyze", ("m.sysml", MANY_PARTS)], None),
+    ("OVERLAPPING_EVENTS", ["analyze", ("m.sysml", procedure_beside_its_steps(11))], None),
+    ("TASK_NODES", ["analyze", ("m.xml", doubling_task(12)), PANEL], None),
     (
         "TASK_MOVES",
         [
@@ -214,7 +229,7 @@ PAST = [
         None,
     ),
     ("EXACT_TASK_STATES", ["analyze", DIAL, PANEL, "--solver", "exact"], 10),
-    ("PROCEDURE_STEPS", ["analyze", ("m.sysml", doubling_procedure)], None),
+    ("PROCEDURE_STEPS", ["analyze", ("m.sysml", doubling_procedure(8))], 200),
     ("EVENT_TREE_STEPS", ["inspect", ("m.xml", doubling_rules)], 20_000),
     ("COMMON_CAUSES", ["analyze", ("m.xml", wide_group), *SMALL_DIAGRAMS], None),
     ("ERROR_COMBINATIONS", ["analyze", ("m.sysml", many_errors(40)), *FLOOR], 2000),

@@ -11,11 +11,10 @@ import pytest
 
 from mbse_hra.analyses.options import Options
 from mbse_hra.analyses.study import Study
-from mbse_hra.foundation.diagnostics import Diagnostics
-from mbse_hra.occurrences.expansion import Occurrences
 from mbse_hra.api.analyzing import analyze
 from mbse_hra.api.loading import load
-from mbse_hra.foundation.diagnostics import InputError
+from mbse_hra.foundation.diagnostics import Diagnostics, InputError
+from mbse_hra.occurrences.expansion import Occurrences
 
 OPERATORS = ("ord", "and_seq", "and_par", "or_seq", "or_par", "optor_seq", "optor_par", "xor_seq")
 FUNCTIONS = ("observation", "interpretation", "planning", "execution")

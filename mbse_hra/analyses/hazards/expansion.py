@@ -102,7 +102,7 @@ class Design:
     def _too_late(self, second_actor: Entry) -> str | None:
         """The event that says that there is not time enough for what a second actor would do."""
         late = _TOO_LATE.get(second_actor.code)
-        is_timed = late != "CC1" or self.facts.fact("complexity").value == "complicated"
+        is_timed = late != "CC1" or self.facts.stated.complexity != "simple"
         return late if late in self.values and is_timed else None
 
     def _event(self, entry: Entry, case: str) -> Event:

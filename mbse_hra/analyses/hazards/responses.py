@@ -95,7 +95,7 @@ class Responses:
             cause = f"'{name}' gives a probability that has no effect: {', '.join(idle)}"
             remedy = "it is under a given stage or gate, or in something that the design lacks"
             self._warn(design, Rule.FOREIGN_INPUT, cause, remedy)
-        if facts.stated.time_available is not None and design.timing is None:
+        if facts.stated.time_available is not None and design.timing is None and "AA1" in design.values:
             cause = f"the time_available of '{name}' has no effect, since what rests on it is given"
             self._warn(
                 design, Rule.DROPPED_INPUT, cause, "check that the given probabilities allow for the time"

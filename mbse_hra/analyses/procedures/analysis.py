@@ -69,7 +69,8 @@ def _solved(study: Study, description: Description, findings: Findings) -> list[
     for observed, share in zip(description.observed, figures.observed.min(axis=0), strict=True):
         if figures.runs and (hits := round(share * figures.runs)) < _FEW_HITS:
             what = f"'{label(observed.element)}'"
-            cause = f"{hits} of {figures.runs:,} runs ended with {'' if observed.outcome else 'an error in '}{what}, so its value is rough"
+            ending = what if observed.outcome else f"an error in {what}"
+            cause = f"{hits} of {figures.runs:,} runs ended with {ending}, so its value is rough"
             findings.warning(
                 Rule.BUDGET_EXCEEDED, observed.element, cause, "go by the interval, or raise --samples"
             )

@@ -107,7 +107,7 @@ class Behaviour:
         chance = None if step.kind in DECISIONS else own(step.element, Chance)
         is_one = not any(is_sequence(stated, step.element) for stated in assessments(step.element))
         if is_one and (step.kind in ("task", "check") or chance):
-            self._study.warn_of_hidden_inputs(step.element)
+            self._study.warn_of_hidden_inputs(step.element, Rule.FOREIGN_INPUT)
         if step.kind in ("task", "check"):
             if chance:
                 cause = f"'{step.name}' has both an assessment and a Chance"

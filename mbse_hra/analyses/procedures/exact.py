@@ -99,7 +99,7 @@ class Space:
         return np.array([np.bincount(self.rates + 1, flow * each, len(rates) + 1)[1:] for each in later])
 
     def observe(self, rates: Floats, progress: Progress) -> Floats:
-        """The error and the outcomes for each column of rates. Copies of the chain are solved side by side."""
+        """The error and the outcomes for each column of rates. Copies of the chain are solved at once."""
         chain, found = self.chain, []
         width = max(_TRANSITIONS_AT_ONCE // len(chain.sources), 1)
         for first in range(0, rates.shape[1], width):

@@ -134,7 +134,7 @@ class Repeating:
             least, most = self._share(ways, FALSE)
             if self._share(ways, TRUE)[1] > least:
                 if most > least:
-                    cause = f"'{decision.name}' sends work back for flaws and for other reasons, all taken as rework"
+                    cause = f"'{decision.name}' repeats for flaws and for other reasons, all taken as rework"
                     remedy = "give each reason a decision of its own, or state the Repetition"
                     self._findings.warning(Rule.AMBIGUOUS, decision.element, cause, remedy)
                 return Repeat(decision, branch, "rework", "it reads a status or a defect")
@@ -143,7 +143,7 @@ class Repeating:
         return Repeat(decision, branch, "new_work", "no flaw is needed to go round again")
 
     def _holders(self, loop: _Loop, decision: Step, branch: int) -> Iterator[Element]:
-        """Where a Repetition may stand: on the decision, on a SysML v2 loop, or on the loop's other way out."""
+        """Where a Repetition may stand: on the decision, a SysML v2 loop, or the loop's other way out."""
         yield decision.element
         merges = [edge.source for edge in decision.incoming]
         merges += [edge.target for edge in decision.branches[branch : branch + 1]]

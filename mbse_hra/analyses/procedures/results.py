@@ -58,7 +58,7 @@ def procedure_results(
             best, worst = variation.cases[:, at].tolist()
             spread, extreme = spread._replace(cases=(best, worst)), best if options.case == "best" else worst
             if abs(extreme - value) > 1e-9 * value:
-                line = f"With every task at that bound, as above, it is {value:.6g}. Other ends give {extreme:.6g}."
+                line = f"With every task at that bound it is {value:.6g}. Other ends give {extreme:.6g}."
                 steps.append(Step(f"The {options.case} case", [line]))
                 value = extreme
         if trials is not None and at < count:

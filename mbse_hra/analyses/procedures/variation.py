@@ -105,7 +105,7 @@ class Variation:
         return heps
 
     def _climbed(self, start: Floats, free: Mask) -> Iterator[Mask]:
-        """For each figure and direction, puts each HEP at the end that its slope points to, until none moves."""
+        """For each figure and direction, moves each HEP to the end that its slope points to, in rounds."""
         if (space := self._space) is None:
             return
         scenarios, slopes = self._scenarios, dict[bytes, Floats]()
@@ -124,7 +124,7 @@ class Variation:
                     break
 
     def _figures(self, heps: Floats, credit: bool = True) -> Floats:
-        """Rows for the figures, and for the ends of their intervals if they are simulated. NaN if it never ends."""
+        """Rows for the figures, and if simulated for the ends of their intervals. NaN if it never ends."""
         key = heps.tobytes() + bytes([credit])
         if key not in self._known:
             scenarios, count = self._scenarios, len(self._description.observed) + 2

@@ -67,7 +67,8 @@ class Sequences:
                 self._study.warn_of_hidden_inputs(step)
             for link in self._dependences.of(step):
                 if link.on not in places and link.level != "zero":
-                    cause = f"'{label(step)}' depends on '{label(link.on)}', which is no step of '{label(element)}'"
+                    cause = f"'{label(step)}' depends on '{label(link.on)}'"
+                    cause += f", which is no step of '{label(element)}'"
                     self._warn(Rule.DROPPED_INPUT, step, cause, "make it a step, or use a fault tree")
         return steps
 
@@ -186,7 +187,8 @@ class Sequences:
         """An action with no assessment. Leaving it out must not lose a human error."""
         if chance := own(action, Chance):
             if chance.probability != 0:
-                cause = f"the sequence '{label(sequence)}' counts human errors only, and not the Chance of '{label(action)}'"
+                cause = f"the sequence '{label(sequence)}' counts human errors only"
+                cause += f", and not the Chance of '{label(action)}'"
                 self._warn(Rule.DROPPED_INPUT, action, cause, "make it a Procedure, or use a fault tree")
             return
         if ":=" in action.effect and not own(action, HumanTask):
@@ -197,7 +199,7 @@ class Sequences:
                 findings.append(_unassessed(action))
                 return
         if not performers(action):
-            cause = f"'{label(action)}' is not rated, so the sequence '{label(sequence)}' takes it never to go wrong"
+            cause = f"'{label(action)}' is not rated, so '{label(sequence)}' takes it never to go wrong"
             self._warn(Rule.UNASSESSED_TASK, action, cause, "assess it, or say what performs it")
 
     def _warn(self, rule: Rule, element: Element, cause: str, remedy: str) -> None:

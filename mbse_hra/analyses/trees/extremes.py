@@ -18,7 +18,7 @@ _NUMBERS_AT_ONCE = 1 << 22
 
 
 class Extremes:
-    """A probability is linear in each event's, so it is extreme at a corner. A success falls as its input rises."""
+    """A probability is linear in each event's, so it is extreme at a corner, which differs by result."""
 
     def __init__(self, solved: Quantification) -> None:
         self._solved, self._events = solved, solved.compiled.events

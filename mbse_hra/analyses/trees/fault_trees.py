@@ -61,12 +61,12 @@ class FaultTrees:
         for group, found in members.items():
             self._add_group(group, groups[group], found)
         for group, found in members.items():
-            # A group that names a definition's events, and so reaches its one usage, holds in the definition too.
+            # A group that names a definition's events reaches its one usage, and holds in the definition too.
             declared = list(map(self._study.occurrences.declaration, found))
             is_general = all(m.is_derived and m not in self._study.occurrences.named for m in found)
-            if is_general and not group.is_derived and len(set(declared)) == len(found):
-                if all(m in self._below and m not in self._group_of for m in declared):
-                    self._add_group(group, groups[group], declared)
+            is_free = all(m in self._below and m not in self._group_of for m in declared)
+            if is_general and is_free and not group.is_derived and len(set(declared)) == len(found):
+                self._add_group(group, groups[group], declared)
         for element in order:
             if element not in self.nodes:
                 self.nodes[element] = self._build(element)

@@ -68,7 +68,7 @@ class Overlaps:
         return target in self._groups
 
     def bounds(self, target: Node, in_any_case: bool) -> _Interval:
-        """From the target's probability for each pattern of the overlapping events, one group after another."""
+        """From the target's probability for each pattern of the overlapping events, group by group."""
         compiled, groups = self._solved.compiled, self._groups[target]
         place = self._solved.targets.index(target)
         ends = np.array([event.span(in_any_case) for event in compiled.events])

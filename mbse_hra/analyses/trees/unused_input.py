@@ -107,7 +107,8 @@ def _check_members(forest: Forest, holder: Element) -> None:
         )
         events = list(filter(structure.is_event, inside))
         if lost := [event for event in events if event not in below and not occurrences.is_type(event)]:
-            cause = f"'{label(lost[0])}' lies in '{label(member)}', which is no gate, so it is no input of '{label(holder)}'"
+            cause = f"'{label(lost[0])}' lies in '{label(member)}', which is no gate"
+            cause += f", so it is no input of '{label(holder)}'"
             remedy = f"make '{label(member)}' a gate or a Procedure, or give a gate a dependency on it"
             structure.error(Rule.MISSING_INPUT, member, cause, remedy)
         elif not events and not any(isinstance(a, _NO_INPUTS) for a in member.annotations):

@@ -51,7 +51,8 @@ def limit_inconclusive(evidence: Evidence) -> Iterator[Hit]:
                 cause = f"{_measure(result)} has no upper bound to hold against {limit}"
                 yield _hit(verdict, cause, f"{remedy}, or limit its value instead")
             elif verdict.basis == "upper" and not result.spread.is_covered:
-                cause = f"the upper bound of {_measure(result)} leaves out some input's spread, so it cannot meet {limit}"
+                cause = f"the upper bound of {_measure(result)} leaves out some input's spread"
+                cause += f", so it cannot meet {limit}"
                 yield _hit(
                     verdict, cause, "run with --uncertainty and the exact solver, or limit its value instead"
                 )

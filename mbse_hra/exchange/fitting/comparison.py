@@ -30,11 +30,16 @@ def differences(model: hra.Model, other: hra.Model) -> list[Difference]:
     """The elements of ``model`` that have no equal in ``other``. Documentation is not compared."""
     unmatched: dict[_Facts, int] = defaultdict(int)
     namesakes: dict[Hashable, _Facts] = {}
+    intended = _described(model)
+    routed = {facts[0] for element, facts in intended if element.routes}
     for _, facts in _described(other):
+        if facts[0] not in routed:
+            # The reader of SysML v2 notes from where a link sees an inherited end, which changes no meaning.
+            facts = tuple((name, () if name == "routes" else value) for name, value in facts)
         unmatched[facts] += 1
         namesakes[facts[0]] = facts
     found = []
-    for element, facts in _described(model):
+    for element, facts in intended:
         unmatched[facts] -= 1
         if unmatched[facts] < 0:
             changed = set(facts).symmetric_difference(namesakes.get(facts[0], facts))

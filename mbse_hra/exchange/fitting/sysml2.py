@@ -130,7 +130,7 @@ class _Placer:
         if kind in _NODES:
             keyword = self._place_node(element, around)
         elif kind is Kind.PARTITION:
-            keyword = "ref part"
+            keyword, element.is_reference = "ref part", True
             if not suits_a_swimlane(element, self._profile, Kind.PART):
                 fit.stand_in(element, Kind.PART)
             element.kind = Kind.PART
@@ -220,7 +220,7 @@ def _fit_parents(element: Element, fit: Fit) -> None:
         fit.keep(element, "multiplicity")
     if element.is_reference and is_plain and element.kind is Kind.PART:
         element.metaclass = "ref part"
-    else:
+    elif element.metaclass != "ref part":
         fit.keep(element, "is_reference")
 
 

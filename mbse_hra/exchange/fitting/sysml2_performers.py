@@ -70,7 +70,7 @@ class _Lanes:
             key = (_outermost(action), performer)
             if key not in self._parts:
                 part = self._parts[key] = self._fit.add(key[0], Kind.PART, _usage_name(performer.name))
-                part.metaclass, part.definition = "ref part", performer
+                part.metaclass, part.definition, part.is_reference = "ref part", performer, True
             performer = self._parts[key]
         link = self._fit.add(action.owner, Kind.ALLOCATE)
         link.metaclass, link.sources, link.targets = "allocate", (action,), (performer,)

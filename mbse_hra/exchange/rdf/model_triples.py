@@ -39,6 +39,7 @@ def model_triples(studies: tuple[Study, ...], names: Names) -> Iterator[str]:
             [
                 ("rdf:type", term(f"hra:{info(element).name}")),
                 *(("rdf:type", term(name)) for name in types.get(element.id, ())),
+                ("rdf:type", term("trace:Occurrence") if element.is_derived else None),
                 ("rdfs:label", literal(label(element))),
                 ("trace:qualifiedName", literal(qualified_name(element))),
                 *_features(element, names),

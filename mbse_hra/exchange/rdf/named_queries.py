@@ -125,7 +125,8 @@ def _choice(word: str, choices: tuple[str, ...], what: str) -> str:
 
 def _element(name: str, preferred: str, select: Select) -> ox.NamedNode:
     """By IRI, id or name, as other commands take it. One that fits ``preferred`` wins over its namesakes."""
-    for pattern in (preferred, ""):
+    declared = "FILTER NOT EXISTS { ?element a trace:Occurrence }"
+    for pattern in (f"{preferred} {declared}", preferred, ""):
         query = f"""SELECT DISTINCT ?element ?id ?name
             {{ ?element hra:id ?id ; trace:qualifiedName ?name . {pattern} }} ORDER BY ?element"""
         rows = {row[0].value: (row[1].value, row[2].value) for row in select(query)}

@@ -83,6 +83,7 @@ ADDED_PROPERTIES = {
 
 CLASSES = (
     Class("trace:Task", "hra:Element", "An assessed task, or a step that a person carries out.", ()),
+    Class("trace:Occurrence", "hra:Element", "A member that a usage inherits, and does not declare.", ()),
     Class("trace:UnassessedTask", "trace:Task", "A person's step that no assessment covers.", ()),
     Class(
         "trace:Item",

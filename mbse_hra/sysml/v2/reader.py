@@ -82,6 +82,8 @@ def read_sources(
         root = None if _is_shipped_library(path, data, profile) else _parse(path, data, profile, problems)
         if root is None or any(is_library(member, profile) for member in root.members):
             libraries.append(path)
+            if root is not None and all(is_library(member, profile) for member in root.members):
+                root = None  # Another release's copy is no more a file of the model than this release's.
         elif path not in given and results_version(root.tokens.text) is None:
             continue
         graph.sources.append(Source(path, "sysml2", "", "", data, path in given))

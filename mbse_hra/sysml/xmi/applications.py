@@ -64,9 +64,9 @@ class Applications:
 
     def apply(self) -> None:
         for node in self._elements.applications:
-            if node.tag.endswith(":Probability") and isinstance(edge := base_of(node, self._workspace), Node):
-                if edge not in self._all:
-                    self._elements.of(edge).has_probability = True
+            edge = base_of(node, self._workspace) if node.tag.endswith(":Probability") else None
+            if isinstance(edge, Node) and edge not in self._all:
+                self._elements.of(edge).has_probability = True
             meaning = self._stereotypes.meaning(node)
             if meaning.kind is None and not meaning.stereotypes:
                 continue

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import os
 from collections.abc import Iterator
 from pathlib import Path
@@ -23,6 +24,11 @@ from mbse_hra.sysml.xmi.workspace import Absent, schema_locations
 _DEFINITION_SOURCE = "http://www.eclipse.org/uml2/2.0.0/UML"
 _ECORE = "http://www.eclipse.org/emf/2002/Ecore"
 _PROFILE_FILE = "profile-file"
+# The SHA-256 of the profile files that earlier releases put beside a model: of 0.1.0, for Papyrus and Cameo.
+_RELEASED_COPIES = (
+    "f95c3c0ad92a877b2d813d2c7477e7891bc239c84c2e2aad112fba86dcce3e81",
+    "e88cd0f4b029353e38c9023e8eeb37c58abf22e0b11101ff6e399bd4ad872e92",
+)
 
 
 class _Mount(NamedTuple):
@@ -89,7 +95,8 @@ def remove_profile_file(revision: Revision, path: Path, withdrawn: set[Path]) ->
         if any(p.is_symlink() and p not in others for p in beside):
             return
         others = {p: read_bytes(p) for p in beside if p not in others} | others
-        unchanged = (others.get(path) or read_bytes(path)) == shipped.read_bytes()
+        copy = others.get(path) or read_bytes(path)
+        unchanged = copy == shipped.read_bytes() or hashlib.sha256(copy).hexdigest() in _RELEASED_COPIES
     except (OSError, InputError):
         return
     mention = f"{path.name}#".encode()
