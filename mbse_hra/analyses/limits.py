@@ -183,7 +183,7 @@ def _judge_tasks(study: Study, reach: _Reach, judgement: Judgement) -> None:
         if study.occurrences.heirs(task) and not task.is_derived and study.main_result(task) is None:
             continue
         at = annotation.place("limit")
-        if not (found := reach.results(task, None)) and not task.is_derived:
+        if not (found := reach.results(task, None)) and _bears_limit(study, task):
             cause = f"'{label(task)}' has a limit but no assessment"
             _unreached(judgement, at, cause, "assess it, or remove the limit", task)
         for result in found:
@@ -192,6 +192,12 @@ def _judge_tasks(study: Study, reach: _Reach, judgement: Judgement) -> None:
                     result=result, limit=annotation.limit, basis="value", requirement=None, location=at
                 )
     judgement.verdicts.extend(strictest.values())
+
+
+def _bears_limit(study: Study, task: Element) -> bool:
+    """Not what only inherits it as a member does, or as an event that names a task does."""
+    is_task = isinstance(task, Action | Activity) or study.occurrences.states(task, HumanTask)
+    return is_task and not task.is_derived
 
 
 def _unreached(judgement: Judgement, at: Location | None, cause: str, remedy: str, *about: Element) -> None:

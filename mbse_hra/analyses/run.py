@@ -26,7 +26,13 @@ _ANALYSES = (
 )
 _EVERY_ANALYSIS = frozenset(name for name, _ in _ANALYSES)
 # A definition may leave to its usages what these errors ask for.
-_UNFINISHED = (Rule.MISSING_INPUT, Rule.AMBIGUOUS, Rule.INVALID_STRUCTURE, Rule.OUT_OF_RANGE)
+_UNFINISHED = (
+    Rule.MISSING_INPUT,
+    Rule.UNRESOLVED_REFERENCE,
+    Rule.AMBIGUOUS,
+    Rule.INVALID_STRUCTURE,
+    Rule.OUT_OF_RANGE,
+)
 
 
 def run_study(

@@ -110,7 +110,7 @@ class Study:
             self.diagnostics.error(
                 Rule.UNRESOLVED_REFERENCE,
                 holder.location,
-                f"a result needs '{label(holder)}', but {gap}",
+                f"a result needs {_named(holder)}, but {gap}",
                 "mend or redraw the element, or put the file that it needs on the command line",
                 qualified_name(holder),
             )
@@ -148,6 +148,11 @@ class Study:
                     cause = f"the {info(annotation).name} on '{label(element)}' is part of no {what}"
                     name = qualified_name(element)
                     self.diagnostics.warning(Rule.FOREIGN_INPUT, annotation.location, cause, remedy, name)
+
+
+def _named(element: Element) -> str:
+    is_bare = isinstance(element, Relationship) and not element.name
+    return "this link" if is_bare else f"'{label(element)}'"
 
 
 def _numbers(result: Result) -> tuple[object, ...]:

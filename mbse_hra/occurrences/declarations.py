@@ -34,9 +34,12 @@ class Declarations:
         """The clients of dependencies."""
         self.referents: dict[Element, Element] = {}
         """What each reference names: an occurrence, or the definition whose occurrence it is."""
+        self.changed: dict[Element, Element] = {}
+        """Likewise for those that have members of their own, and so count as further occurrences."""
         for element in self._heirs:
             if (referent := self._referent(element)) is not None:
-                self.referents[element] = referent
+                changes = any(map(_adds_something, element.children))
+                (self.changed if changes else self.referents)[element] = referent
         self._usages: dict[Element, list[Element]] = {}
         self._index()
         if sole := {usage: usage.definition for usage in self._heirs if self._is_the_gate(usage)}:
@@ -45,7 +48,7 @@ class Declarations:
 
     def _index(self) -> None:
         new = (e for e in self._heirs if e not in self.referents and e.multiplicity not in ("*", "0"))
-        self.heirs = dict(reverse({element: parents(element) for element in new}))
+        self.heirs = dict(reverse({element: _bases(element) for element in new}))
         """For each element, the new occurrences and the definitions that directly rest on it."""
 
     def is_definition(self, element: Element) -> bool:
@@ -89,11 +92,13 @@ class Declarations:
         names = [route[len(key) + 3 :] for route in holder.routes if route.startswith(f"{key} = ")]
 
         def value_of(path: Path) -> Element | None:
-            """A setting may have redefined it since."""
-            return next((end for end in (path[-1], *self.redefined(path[-1])) if end in values), None)
+            """The path may end at another redefinition of the same member."""
+            ends = {path[-1], *self.redefined(path[-1])}
+            alike = (value for value in values if not ends.isdisjoint((value, *self.redefined(value))))
+            return path[-1] if path[-1] in values else next(alike, None)
 
         found = [path for name in names for path in list(filter(value_of, self.named(name)))[:1]]
-        if names and len(found) == len(names) and set(map(value_of, found)) == set(values):
+        if names and len(found) == len(names) and len(found) >= len(set(values)):
             return found
         return [[value] for value in values]
 
@@ -172,7 +177,7 @@ class Declarations:
 
     def _parents(self, element: Element) -> Sequence[Element]:
         is_empty = element in self.referents or element.multiplicity in ("*", "0")
-        return () if is_empty or isinstance(element, hra.Partition) else parents(element)
+        return () if is_empty or isinstance(element, hra.Partition) else _bases(element)
 
     @cached_property
     def _by_name(self) -> dict[str, list[Element]]:
@@ -183,8 +188,6 @@ class Declarations:
 
     def _referent(self, element: Element) -> Element | None:
         if not isinstance(element, hra.Part | hra.Action):
-            return None
-        if any(map(_adds_something, element.children)):
             return None
         if own(element, hra.Transfer) and element.definition and effective(element.definition, hra.Gate):
             return element.definition if self._has_inputs(element.definition) else None
@@ -243,11 +246,23 @@ def inherited_paths(name: str, index: NameIndex) -> list[Path]:
     return []
 
 
+def _bases(element: Element) -> Sequence[Element]:
+    """Its parents, and the types of a placeholder that it fills, which has no occurrence of them itself."""
+    if not any(general.multiplicity in ("*", "0") for general in element.generals):
+        return parents(element)
+    return list(reachable(parents(element), lambda e: parents(e) if e.multiplicity in ("*", "0") else ()))
+
+
 def _adds_something(member: Element) -> bool:
-    """Not a link, a comment, or an argument that passes something with no annotation."""
-    if isinstance(member, hra.Part) and member.is_reference:
-        return any(holder.annotations or holder.children for holder in lineage(member))
-    return not isinstance(member, hra.Relationship | hra.Comment)
+    """Whether a member of a reference could change a result: a step, or what is annotated or read by one."""
+    if isinstance(member, hra.Action | hra.Node | hra.Flow | hra.State):
+        return True
+    held = reachable([member], lambda e: (*e.children, *parents(e)))
+    if any(element.annotations for element in held):
+        return not isinstance(member, hra.Relationship | hra.Comment)
+    if not (isinstance(member, hra.Attribute) and member.value and isinstance(member.owner, hra.Action)):
+        return False
+    return any(isinstance(c, hra.Action | hra.Node) for e in lineage(member.owner) for c in e.children)
 
 
 def _performs(element: Element, action: Element) -> bool:

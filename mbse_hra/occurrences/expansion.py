@@ -49,7 +49,7 @@ class Occurrences:
 
     def declaration(self, element: Element) -> Element:
         """Of all the occurrences of its declaration, the one that stands in its place."""
-        return self.occurrence(self._of[element].declaration) if element.is_derived else element
+        return self.occurrence(self._of[element].declaration) if self._is_inherited(element) else element
 
     def kinds(self, element: Element) -> list[Element]:
         """Its declaration, then all that this calls, redefines or is typed by."""
@@ -69,7 +69,7 @@ class Occurrences:
 
     def originals(self, element: Element) -> Iterator[Element]:
         """The occurrences that it repeats unless something overrides them, nearest first."""
-        occurrence: Occurrence | None = self._of[element]
+        occurrence = self._of[element] if self._is_inherited(element) else None
         while occurrence and not occurrence.is_declared and (occurrence := self._original(occurrence)):
             yield self._finished(occurrence).element
 
@@ -218,6 +218,10 @@ class Occurrences:
     def dropped_names(self) -> set[str]:
         kept = set(map(qualified_name, self.elements)) if self._dropped else set()
         return {qualified_name(o.element) for o in self._open if self._is_dropped(o)} - kept
+
+    def _is_inherited(self, element: Element) -> bool:
+        """A flow that joins two copies of a step is derived, but has no declaration."""
+        return element.is_derived and self._of[element].declaration is not element
 
     def _is_dropped(self, occurrence: Occurrence) -> bool:
         return bool(self._dropped) and self._references.template(occurrence) in self._dropped

@@ -48,6 +48,7 @@ class Flattener:
         self.finish()
         self._add_links()
         self._add_performers()
+        self._warn_of_changed_references()
 
     def finish(self) -> None:
         """Fills in the elements of the occurrences that were made since the last call."""
@@ -81,6 +82,8 @@ class Flattener:
                 if not fields.get(name) and (value := vars(holder).get(name)):
                     fields[name] = value
                     element.origins = {**element.origins, name: holder.origin(name)}
+        if isinstance(head, hra.Attribute) and len(occurrence.shape.line) > 2:
+            self._tags.check_value(occurrence)
         if not occurrence.is_declared:
             local = head.id.removeprefix(f"{head.owner.id}::") if head.owner else head.id
             is_beside = owner is None or (owner.is_declared and head.owner is owner.declaration)
@@ -266,6 +269,17 @@ class Flattener:
         meaning = self.references.descend(Meaning(heads), path[1:])
         self._describe_new()
         return meaning._replace(found=sorted(dict.fromkeys(meaning.found), key=lambda o: not o.is_declared))
+
+    def _warn_of_changed_references(self) -> None:
+        declarations = self._declarations
+        for reference, named in declarations.changed.items():
+            if named in declarations.rated and not declarations.is_definition(named):
+                name, other = label(reference), qualified_name(named)
+                cause = f"'{name}' refers to {other} but has members, so it counts as a second one"
+                remedy = f"if they are one, move the members into '{label(named)}'"
+                self._diagnostics.warning(
+                    Rule.AMBIGUOUS, reference.location, cause, remedy, qualified_name(reference)
+                )
 
     def _count(self, meaning: Meaning, named: Element, at: Occurrence, element: Element) -> None:
         """Reports what keeps a result from knowing which occurrences a reference means."""

@@ -36,7 +36,7 @@ class Names:
                 found = [member for holder in holders for member in self._named(holder, name)]
             meant = (each for candidate in filter(fits, found) for each in self._meant(candidate, scope))
             if len(found := list(dict.fromkeys(meant))) > 1:
-                choices = ", ".join(qualified_name(each.declaration) for each in found[:4])
+                choices = ", ".join(qualified_name(each.element) for each in found[:4])
                 raise ExpressionError(f"'{parts[-1]}' fits {choices}", "qualify the name, or rename one")
             if found:
                 return found[0]

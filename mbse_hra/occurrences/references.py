@@ -54,14 +54,10 @@ class References:
             meaning = self.resolve(path, occurrence.owner or occurrence, directly=is_gate)
             if meaning.doubt and not is_gate and isinstance(holder, hra.Part):
                 meaning = meaning._replace(gap=f"'{name}' does not say which it refers to: {meaning.doubt}")
-            elif isinstance(holder, hra.Part) and holder.multiplicity not in (
-                "",
-                "1",
-                "*",
-                str(len(meaning.found)),
-            ):
+            elif isinstance(holder, hra.Part) and not _can_hold(occurrence, len(meaning.found)):
+                many = occurrence.shape.multiplicity
                 gap = (
-                    f"'{name}' has the multiplicity {holder.multiplicity}, and refers to {len(meaning.found)}"
+                    f"'{name}' has the multiplicity [{many}], and refers to {len(meaning.found)} occurrences"
                 )
                 meaning = meaning._replace(gap=gap)
             self._referents[occurrence] = self.followed(meaning)
@@ -184,6 +180,11 @@ class References:
         if scope is None:
             roots = [root for root in self._tree.roots if root.declaration is path[0]]
             yield self.descend(Meaning(roots), path[1:])
+
+
+def _can_hold(reference: Occurrence, count: int) -> bool:
+    multiplicity = reference.shape.multiplicity
+    return multiplicity in ("*", str(count)) or (multiplicity, count) == ("1", 0)
 
 
 def uncounted(occurrence: Occurrence) -> str:

@@ -11,6 +11,7 @@ from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.model import classes as hra
 from mbse_hra.model.annotations import info, tags
 from mbse_hra.model.classes import Annotation, Element
+from mbse_hra.model.inheritance import lineage
 from mbse_hra.model.navigation import label, qualified_name
 from mbse_hra.model.reflection import Origin
 from mbse_hra.model.schema import CLASSES
@@ -36,6 +37,7 @@ _SUPERSEDES = {
 }
 """An element that states the tag inherits none of these, which say the same in another way."""
 _NO_LISTS = frozenset({"parameters", "dependence"})
+_PROSE = frozenset({"rationale", "source", "parameters"})
 _CONTEXTS = ("context", "based_on")
 # A reference in these says which occurrence enters a result.
 _COUNTED = frozenset({"depends_on", "steps", "condition", "clears", "sets", "sets_on_error"})
@@ -81,6 +83,9 @@ class Tags:
             self._stacks[shape] = list(stacks.values())
             for stack in stacks.values():
                 self._warn_of_dropped_items(stack)
+                for name in dict.fromkeys(name for _, a in stack[1:] for name in tags(a)):
+                    stated = [(holder, v) for holder, a in stack if (v := tags(a).get(name)) is not None]
+                    self._check_rivals(shape, name, stated)
         return self._stacks[shape]
 
     def _merged(self, stack: _Stack, occurrence: Occurrence, shape: Shape, element: Element) -> Annotation:
@@ -132,6 +137,36 @@ class Tags:
         if isinstance(merged, hra.HumanTask) and 1 < len(merged.dependence) == len(reached):
             levels = zip(merged.dependence, reached, strict=True)
             merged.dependence = tuple(level for level, found in levels for _ in found)
+
+    def check_value(self, attribute: Occurrence) -> None:
+        line = attribute.shape.line
+        if attribute.is_composed or any(holder.annotations for holder in line):
+            stated = [(h, h.value) for h in line if isinstance(h, hra.Attribute) and h.value]
+            self._check_rivals(attribute.shape, "value", stated)
+
+    def _check_rivals(self, shape: Shape, name: str, stated: Sequence[tuple[Element, object]]) -> None:
+        """Reports two inherited values of which neither overrides the other."""
+        if len(stated) < 2 or name in _PROSE:
+            return
+        (first, value), *others = stated
+        head, overridden = shape.heads[0], set(lineage(first))
+        outer = set(lineage(first.owner)) if first.owner else set()
+        for member in shape.replaced:
+            # A stated type wins over what a member redefines, and a member over an inherited namesake.
+            if member.definition and first in lineage(member.definition):
+                redefined = self._tree.declarations.redefined(member)
+                overridden.update(lineage(*redefined) if redefined else ())
+            elif first in shape.replaced and (member.owner in outer or first.routes):
+                overridden.update(lineage(member))
+        for rival, other in others:
+            if rival not in overridden and other != value:
+                cause = f"'{label(head)}' inherits one {name} from {qualified_name(first)}"
+                cause += f" and another from {qualified_name(rival)}"
+                report, remedy = self._diagnostics.error, "state the one that holds"
+                if name != "maximum":
+                    report, remedy = self._diagnostics.warning, f"{remedy}; until then the first does"
+                report(Rule.AMBIGUOUS, head.location, cause, remedy, qualified_name(head))
+                return
 
     def _warn_of_dropped_items(self, stack: _Stack) -> None:
         (holder, annotation), *inherited = stack

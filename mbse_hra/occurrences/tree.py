@@ -179,9 +179,7 @@ class Tree:
         count = shape.count if count is None else count
         if count < 2 or (shape.referring and isinstance(shape.heads[0], hra.Part)):
             return min(count, 1)
-        if isinstance(shape.heads[0], hra.Part) and not any(
-            h in self.declarations.rated for h in shape.heads
-        ):
+        if isinstance(shape.heads[0], hra.Part) and not any(h in self.declarations.rated for h in shape.line):
             return min(count, 2)
         self._check(count, shape.heads[0])
         return count

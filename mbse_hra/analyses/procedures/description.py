@@ -54,6 +54,8 @@ class Description(NamedTuple):
     rounds: list[Rounds]
     diagnoses: list[Step]
     """The checks whose wrong branch is an error in itself."""
+    bookkeeping: dict[Step, list[Option]]
+    """What happens to variables at the points that loops of new work add."""
 
 
 def describe(
@@ -119,12 +121,13 @@ def describe(
     diagnoses = [] if stated else behaviour.diagnoses
     found = (
         vocabulary,
-        declarations,
+        declarations._replace(variables=[*declarations.variables, *repeating.variables]),
         behaviour.dependences,
         scenarios,
         repeating.repeats,
         repeating.rounds,
         diagnoses,
+        repeating.bookkeeping,
     )
     return None if findings.failed else Description(procedure, flowchart, options, observed, *found)
 

@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from mbse_hra.analyses.procedures.ordering import FINISHED, Ordering
+from mbse_hra.analyses.procedures.ordering import FINISHED, Firing, Ordering
 from mbse_hra.analyses.procedures.steps import ACTIONS, DECISIONS, Findings, Step
 from mbse_hra.engines.markov.solving import components, reachable
 from mbse_hra.engines.markov.states import Indices, Mask
@@ -58,7 +58,7 @@ class Flowchart:
         pending = [(self.start, END)]
         while pending:
             enter, leave = pending.pop()
-            firings = self.orderings[self.points[enter].step].firings
+            firings = _distinct(self.orderings[self.points[enter].step].firings)
             first = len(self.points)
             PROCEDURE_STEPS.check(first + len(firings), self.root.element.location, f"'{self.root.name}'")
             self.points[enter].following = [first if firings else leave]
@@ -140,6 +140,19 @@ class Flowchart:
         component = components(len(self.points), sources, targets)
         looping = component[sources[component[sources] == component[targets]]]
         return np.where(np.isin(component, looping), component, -1)
+
+
+def _distinct(firings: list[Firing]) -> list[Firing]:
+    """A step that several flows lead to is one point, if the same follows it by whichever flow it came."""
+    while True:
+        first: dict[tuple[Step, tuple[int, ...]], int] = {}
+        numbers = [first.setdefault((step, tuple(following)), len(first)) for step, following, _ in firings]
+        if len(first) == len(firings):
+            return firings
+        firings = [
+            firing._replace(following=[to if to == FINISHED else numbers[to] for to in firing.following])
+            for firing in dict(zip(numbers, firings, strict=True)).values()
+        ]
 
 
 def in_closed_loop(sources: Indices, targets: Indices, stuck: Mask) -> Mask:

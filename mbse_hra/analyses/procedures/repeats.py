@@ -9,11 +9,13 @@ from typing import NamedTuple
 from mbse_hra.analyses.formulas import folded
 from mbse_hra.analyses.procedures.behaviour import Behaviour, Option
 from mbse_hra.analyses.procedures.flowchart import END, Flowchart, Point
+from mbse_hra.analyses.procedures.round_defects import RoundDefects
 from mbse_hra.analyses.procedures.statuses import can_fail
 from mbse_hra.analyses.procedures.steps import Findings, Step
 from mbse_hra.analyses.procedures.vocabulary import Vocabulary
 from mbse_hra.analyses.variables import Declarations
 from mbse_hra.engines.expressions.tree import FALSE, TRUE, Constant, Expression, Member, keys
+from mbse_hra.engines.markov.program import Variable
 from mbse_hra.foundation.graphs import reachable, reverse
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.model.annotations import own
@@ -52,7 +54,7 @@ class _Loop:
 
     def __init__(self, points: Sequence[Point], before: Mapping[int, list[int]], back: _Branch) -> None:
         self._points, self._before, self._back = points, before, back
-        self.head = points[back[0]].following[back[1]]
+        self.latch, self.head = back[0], points[back[0]].following[back[1]]
 
     @cached_property
     def body(self) -> set[int]:
@@ -114,6 +116,9 @@ class Repeating:
         self._flaws = list(vocabulary.flaws())
         self._senders = {at for loop in self._loops for at, _ in loop.senders}
         judged = {sender: self._judge(loop, sender) for loop in self._loops for sender in loop.senders}
+        self._follow_counters(judged)
+        self.variables: list[Variable] = []
+        self.bookkeeping: dict[Step, list[Option]] = {}
         self.repeats = list({(each.decision, each.branch): each for each in judged.values()}.values())
         self.rounds = self._mark(
             [sender for sender, repeat in judged.items() if repeat.repeats == "new_work"]
@@ -141,6 +146,47 @@ class Repeating:
         if sender not in self._taken_without_flaws(loop):
             return Repeat(decision, branch, "rework", "only a flaw leads there")
         return Repeat(decision, branch, "new_work", "no flaw is needed to go round again")
+
+    def _follow_counters(self, judged: dict[_Branch, Repeat]) -> None:
+        """Where a loop of new work counts its rounds, the count should tell a new item from a second try."""
+        counting = [k for k in self._loops if any(judged[s].repeats == "new_work" for s in k.senders)]
+        for loop in counting:
+            tests = (self._read_at(at) for at in loop.exits)
+            counters = {key for read in tests if read.isdisjoint(self._flaws) for key in read}
+            for other in (other for other in self._loops if other.head == loop.head):
+                counts = {at for at in other.body if not counters.isdisjoint(self._written_at(at))}
+                for sender in other.senders if counts else ():
+                    if judged[sender].holder is None:
+                        judged[sender] = self._counted(judged[sender], other, counts)
+
+    def _counted(self, repeat: Repeat, loop: _Loop, counts: set[int]) -> Repeat:
+        def onward(at: int) -> Iterator[int]:
+            following = () if at in counts else self._points[at].following
+            return (to for to in following if to in loop.body and to != loop.head)
+
+        uncounted = reachable([loop.head], onward).keys() - counts
+        name, can_skip = repeat.decision.name, loop.latch in uncounted
+        if repeat.repeats == "rework" and not can_skip:
+            cause = (
+                f"'{name}' goes back for a flaw, but that round is counted as done, so its errors are kept"
+            )
+            repeat = repeat._replace(repeats="new_work", reason="the loop's counter moves on")
+        elif repeat.repeats == "new_work" and can_skip and self._asks_about_flaws(uncounted):
+            cause = f"'{name}' starts new work even after a round that was not counted, and keeps its errors"
+        else:
+            return repeat
+        remedy = "state the Repetition; for a second try, lead the check's branch back past the counter"
+        self._findings.warning(Rule.AMBIGUOUS, repeat.decision.element, cause, remedy)
+        return repeat
+
+    def _asks_about_flaws(self, points: Collection[int]) -> bool:
+        return any(not self._read_at(at).isdisjoint(self._flaws) for at in points)
+
+    def _read_at(self, at: int) -> set[str]:
+        return {key for way in self._behaviour.ways.get(self._points[at].step, ()) for key in keys(way.guard)}
+
+    def _written_at(self, at: int) -> set[str]:
+        return {key for option in self._moves(self._points[at]) for key in option.updates}
 
     def _holders(self, loop: _Loop, decision: Step, branch: int) -> Iterator[Element]:
         """Where a Repetition may stand: on the decision, a SysML v2 loop, or the loop's other way out."""
@@ -194,18 +240,19 @@ class Repeating:
         for loop in self._loops if new_work else ():
             if senders := [sender for sender in loop.senders if sender in new_work]:
                 by_region.setdefault(self._region(loop), []).extend(senders)
-        rounds = {}
-        for region, senders in by_region.items():
-            steps = list(dict.fromkeys(self._points[at].step for at in sorted(region)))
-            rounds[tuple(senders)] = Rounds(region, list(filter(can_fail, steps)), [], [])
-            self._warn_of_defects(steps, self._points[senders[0][0]].step)
-        asked = self._vocabulary.statuses.bits
-        rounds = {
-            k: each for k, each in rounds.items() if any(("wrong", step) in asked for step in each.steps)
-        }
-        if rounds:
-            self._rewire(rounds)
-        return list(rounds.values())
+        regions = sorted(by_region, key=len)
+        steps = [list(dict.fromkeys(self._points[at].step for at in sorted(region))) for region in regions]
+        defects = RoundDefects(steps, self._vocabulary, self._initial)
+        self.variables, asked = defects.variables, self._vocabulary.statuses.bits
+        loops = {}
+        for number, (region, inside) in enumerate(zip(regions, steps, strict=True)):
+            senders = by_region[region]
+            self._warn_of_defects(inside, self._points[senders[0][0]].step, defects.of[number])
+            if defects.of[number] or any(("wrong", step) in asked for step in inside):
+                loops[number] = senders, Rounds(region, list(filter(can_fail, inside)), [], [])
+        if loops:
+            self._rewire(loops, defects)
+        return [each for _, each in loops.values()]
 
     def _region(self, loop: _Loop) -> frozenset[int]:
         """With every loop that is decided on inside it."""
@@ -215,55 +262,50 @@ class Repeating:
 
         return frozenset(at for inner in reachable([loop], decided_inside) for at in inner.body)
 
-    def _rewire(self, rounds: Mapping[tuple[_Branch, ...], Rounds]) -> None:
-        points, loops = self._points, list(rounds.items())
+    def _rewire(self, loops: Mapping[int, tuple[list[_Branch], Rounds]], defects: RoundDefects) -> None:
+        points = self._points
         old = [list(point.following) for point in points]
         repeated = [
-            any(
-                each.points < loop.body | each.points and not each.points.isdisjoint(loop.body)
-                for loop in self._loops
-            )
-            for _, each in loops
+            n
+            for n, (_, each) in loops.items()
+            if any(not (k.body <= each.points or each.points.isdisjoint(k.body)) for k in self._loops)
         ]
 
-        def through(to: int, marks: list[int], at: int, name: str) -> int:
-            step = Step(
-                points[at].step.element, "merge", f"{name} {points[at].step.name}", points[at].step.owner
-            )
+        def through(to: int, at: int, name: str, marks: list[int], options: list[Option]) -> int:
+            beside = points[at].step
+            step = Step(beside.element, "merge", f"{name} {beside.name}", beside.owner)
             marks.append(len(points))
             points.append(Point(step, "round", [to]))
+            self.bookkeeping[step] = options
             return marks[-1]
 
         def way(at: int, branch: int, first: Collection[int] = ()) -> int:
             """``first`` has the loops whose head this is, before their first round."""
-            to = old[at][branch]
-            entered = [
-                n
-                for n, (_, each) in enumerate(loops)
-                if repeated[n] and to in each.points and at not in each.points
-            ]
+            to = following = old[at][branch]
+            entered = [n for n in repeated if to in loops[n][1].points and at not in loops[n][1].points]
             # A loop that starts with its test replaces nothing unless a round follows.
-            tested = [n for n in entered if any(sender == to for sender, _ in loops[n][0])]
-            if tested:
-                twin = Point(
-                    points[to].step, points[to].role, [way(to, b, tested) for b in range(len(old[to]))]
-                )
-                points.append(twin)
+            if tested := [n for n in entered if any(sender == to for sender, _ in loops[n][0])]:
+                ways = [way(to, b, tested) for b in range(len(old[to]))]
+                points.append(Point(points[to].step, points[to].role, ways))
                 to = len(points) - 1
             for n in (n for n in entered if n not in tested):
-                to = through(to, loops[n][1].afresh, old[at][branch], "afresh from")
-            for n, (senders, each) in enumerate(loops):
-                if n in first and old[at][branch] in each.points:
-                    to = through(to, each.afresh, at, "afresh from")
+                to = through(to, following, "afresh from", loops[n][1].afresh, [Option()])
+            for n, (senders, each) in reversed(list(loops.items())):
+                if n in first and following in each.points:
+                    to = through(to, at, "afresh from", each.afresh, [Option()])
                 elif (at, branch) in senders:
-                    to = through(to, each.again, at, "next after")
+                    to = through(to, at, "next after", each.again, [defects.ending(n, is_last=False)])
+                elif defects.of[n] and at in each.points and following not in each.points:
+                    to = through(to, at, f"out of loop {n + 1} at", [], [defects.ending(n, is_last=True)])
+            for number, options in enumerate(defects.entering(points[at].step), 1):
+                to = through(to, at, f"defect {number} of", [], options) if points[at].role == "enter" else to
             return to
 
         for at, following in enumerate(old):
             points[at].following = [way(at, branch) for branch in range(len(following))]
         self._flowchart.reconnect()
 
-    def _warn_of_defects(self, steps: Sequence[Step], decision: Step) -> None:
+    def _warn_of_defects(self, steps: Sequence[Step], decision: Step, kept: Collection[str]) -> None:
         updates = [
             (o.erred, key, new)
             for step in steps
@@ -275,9 +317,11 @@ class Repeating:
         cleared.update(
             key for step in steps if step.kind == "submodel" for key in self._vocabulary.locals_of(step)
         )
-        for key in sorted(made & cleared)[:1]:
+        for key in sorted((made & cleared).difference(kept))[:1]:
             cause = (
                 f"'{decision.name}' starts new work, but a later round can clear '{key}' for an earlier one"
             )
-            remedy = "set a second defect from it at the end of each round, or state that the loop is rework"
+            remedy = (
+                "declare it as a Defect of an activity that the loop calls, or state that the loop is rework"
+            )
             self._findings.warning(Rule.DROPPED_INPUT, decision.element, cause, remedy)

@@ -76,6 +76,11 @@ class Vocabulary:
         held = [attribute for attribute in _attributes(submodel) if not own(attribute, Defect)]
         return [key for attribute in held if (key := self._variables.key(attribute))]
 
+    def defects_of(self, submodel: Step) -> list[str]:
+        """After ``declare``, the keys of the defects that its activity owns."""
+        held = map(self._variables.key, _attributes(submodel))
+        return [key for key in held if key and key in self.defects]
+
     def declare(self) -> Declarations:
         submodels = [self._root, *(step for step in self._root.inside() if step.kind == "submodel")]
         held = [attribute for submodel in submodels for attribute in _attributes(submodel)]

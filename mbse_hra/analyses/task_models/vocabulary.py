@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cache
+from itertools import takewhile
 
 from mbse_hra.analyses.study import Study
 from mbse_hra.analyses.task_models.machines import FlatRegion
@@ -13,8 +14,8 @@ from mbse_hra.analyses.variables import Variables
 from mbse_hra.engines.expressions.checking import Typed, UnknownName
 from mbse_hra.engines.expressions.tree import BOOLEAN, ExpressionError, Name, Path
 from mbse_hra.model.annotations import own
-from mbse_hra.model.classes import Attribute, Element, Outcome, State
-from mbse_hra.model.navigation import children, label
+from mbse_hra.model.classes import Attribute, Element, Outcome, Part, State, StateMachine
+from mbse_hra.model.navigation import children, label, owners
 
 
 class Vocabulary:
@@ -41,12 +42,14 @@ class Vocabulary:
         self._system: dict[tuple[str, ...], list[Typed]] = defaultdict(list)
         self._tasks: dict[tuple[str, ...], list[Typed]] = defaultdict(list)
         for region in regions:
-            machine = label(region.element)
-            self._system[machine,].append(Typed(Name(region.variable.key), region.variable.type))
+            # The copies of a multiple machine or part share a name, which therefore fits several.
+            holders = (region.element, *takewhile(_is_usage, owners(region.element)))
+            machine = tuple(label(study.occurrences.declaration(holder)) for holder in reversed(holders))
+            _index(self._system, machine, Typed(Name(region.variable.key), region.variable.type))
             for vertex, above in region.above.items():
                 if isinstance(vertex, State):
                     active = Typed(region.is_at(region.inside(vertex)), BOOLEAN)
-                    _index(self._system, (machine, *map(label, above), label(vertex)), active)
+                    _index(self._system, (*machine, *map(label, above), label(vertex)), active)
         paths: dict[TaskNode | None, tuple[str, ...]] = {None: ()}
         for node in (node for root in roots for node in root.walk()):
             paths[node] = (*paths[node.parent], node.name)
@@ -79,6 +82,10 @@ class Vocabulary:
             spaces = map(self._attributes, self._spaces(place))
             found += next(([space[name]] for space in spaces if name in space), [])
         return list(dict.fromkeys(found))
+
+
+def _is_usage(owner: Element) -> bool:
+    return isinstance(owner, Part | StateMachine)
 
 
 def _has_value(attribute: Attribute) -> bool:

@@ -58,7 +58,7 @@ def task_result(
     )
 
 
-def conditional_result(main: Result, links: Sequence[Link]) -> Result:
+def conditional_result(task: Element, main: Result, links: Sequence[Link]) -> Result:
     """The HEP given that every task that it depends on has failed."""
     level = strongest(link.level for link in links)
     value = given_failure(main.value, level)
@@ -74,7 +74,7 @@ def conditional_result(main: Result, links: Sequence[Link]) -> Result:
         return [Step("Dependence", lines)]
 
     return Result(
-        subject=main.subject,
+        subject=task,
         kind="task",
         measure="conditional_hep",
         method=main.method,

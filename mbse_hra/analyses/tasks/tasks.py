@@ -100,7 +100,7 @@ class Tasks:
             main = self._study.add(task_result(task, governed, in_case, links, governing=True))
             self._results[task] = main
             if any(link.level != "zero" for link in links):
-                self._study.add(conditional_result(main, links))
+                self._study.add(conditional_result(task, main, links))
         if len(stated := assessments(task)) > 1:
             for aside in sorted(stated, key=lambda assessment: type(assessment).__name__):
                 if aside is not self._governing(task) and (found := self._assess(task, aside, AS_RATED)):

@@ -41,14 +41,14 @@ def analyze(study: Study) -> None:
         study.diagnostics.warning(*warning)
     warn_of_flawed_cases(forest)
     # A definition's results come first, since its occurrences share those that they repeat.
-    nodes, reported = forest.faults.nodes, dict[Node, None].fromkeys(forest.reported)
+    nodes, reported = forest.faults.nodes, set[Node](forest.reported)
 
     def earlier(node: Node) -> list[Node]:
         element = forest.gates.get(node) if isinstance(node, Gate) else None
         originals = study.occurrences.originals(element) if element and element.is_derived else ()
         return [*filter(None, map(nodes.get, originals)), *gate_inputs(node)]
 
-    for gate in bottom_up(reported, earlier):
+    for gate in bottom_up(list[Node](forest.reported), earlier):
         if isinstance(gate, Gate) and gate in reported:
             results.add_gate(gate)
     for tree in sorted(forest.event_trees, key=lambda tree: tree.initiator.is_derived):

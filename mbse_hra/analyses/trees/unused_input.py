@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import cache
 
 from mbse_hra.analyses.trees.events import has_own_value
 from mbse_hra.analyses.trees.forest import Forest
@@ -60,25 +61,25 @@ def _check_leaf(structure: Structure, event: Element, role: hra.BasicEvent | hra
 
 
 def _check_references(forest: Forest) -> None:
-    """`part r :> x` inherits x's value as `part r : X` would, but may well mean x itself."""
-    structure = forest.structure
-    first: dict[Element, Element] = {}
-    for element in forest.faults.nodes:
-        role = structure.roles.get(element)
-        if not (isinstance(role, hra.BasicEvent) and has_own_value(role)):
-            continue
-        event, seen = element, {element}
-        while (
-            (referred := forest.study.occurrences.subsetted(event)) in structure.roles
-            and referred
-            and referred not in seen
-        ):
-            seen.add(event := referred)
-        if (other := first.setdefault(event, element)) is not element:
-            copy = other if element is event else element
-            cause = f"'{label(copy)}' could be the event '{label(event)}', or a second one like it"
-            remedy = "to share it, use a dependency on it; for two events, type both by one definition"
-            structure.error(Rule.AMBIGUOUS, copy, cause, remedy)
+    """`part r :> x` inherits x's value and members as `part r : X` would, but may well mean x itself."""
+    structure, subsetted = forest.structure, cache(forest.study.occurrences.subsetted)
+    first: dict[tuple[Element, tuple[str, ...]], Element] = {}
+    events = [e for e in forest.faults.nodes if not isinstance(structure.roles.get(e), hra.Gate)]
+    if not any(subsetted(holder) for event in events for holder in (event, *owners(event))):
+        return
+    for event in events:
+        path: tuple[str, ...] = ()
+        for holder in (event, *owners(event)):
+            *_, whole = reachable([holder], lambda part: filter(None, [subsetted(part)]))
+            if whole is not holder and path and not event.is_derived:
+                break  # It redefines the event, so a second one is meant.
+            if (other := first.setdefault((whole, path), event)) is not event:
+                copy = holder if holder is not whole else [other, *owners(other)][len(path)]
+                cause = f"'{label(copy)}' could be '{label(whole)}', or a second one like it"
+                remedy = "to share it, make it a reference; for two, type both by one definition"
+                structure.error(Rule.AMBIGUOUS, copy, cause, remedy)
+                break
+            path = (holder.name or holder.id, *path)
 
 
 def _check_members(forest: Forest, holder: Element) -> None:
