@@ -18,6 +18,14 @@ EXPECTED = {
     "closeValve": 7.07e-3 * math.exp(4.9517 / 9),
     "overflow": 1 - 0.998 * 0.975,
 }
+BARE = b"""<?xml version="1.0" encoding="UTF-8"?>
+<uml:Model xmi:version="20131001" xmlns:xmi="http://www.omg.org/spec/XMI/20131001"
+    xmlns:uml="http://www.eclipse.org/uml2/5.0.0/UML" xmi:id="m" name="Work">
+  <packagedElement xmi:type="uml:Activity" xmi:id="a" name="Drain">
+    <node xmi:type="uml:OpaqueAction" xmi:id="o" name="open"/>
+  </packagedElement>
+</uml:Model>
+"""
 
 
 @pytest.fixture(autouse=True, params=sorted(RELEASES.glob("*.zip")), ids=lambda path: path.stem)
@@ -50,6 +58,20 @@ def test_an_annotated_model_gives_its_values_and_strips_to_its_original(form):
         {p.name: content(p) for p in Path(top, form).iterdir()} for top in ("stored", "original")
     )
     assert stripped == original
+
+
+def test_strip_removes_the_copy_of_the_papyrus_profile_that_the_release_brought():
+    model, sheet = Path("bare/Work.uml"), Path("bare.csv")
+    model.parent.mkdir()
+    model.write_bytes(BARE)
+    sheet.write_text("element,method,hep\nopen,direct,0.1\n", encoding="utf-8")
+    mbse_hra.annotate(model, sheet, in_place=True)
+    copy = model.with_name("HRA.profile.uml")
+    assert copy.exists()
+    copy.write_bytes(Path("stored/papyrus/HRA.profile.uml").read_bytes())
+    assert values(model) == {"open": 0.1}
+    mbse_hra.strip(model, in_place=True)
+    assert {path.name: path.read_bytes() for path in model.parent.iterdir()} == {"Work.uml": BARE}
 
 
 @pytest.mark.parametrize("sheet", ["sheet.csv", "sheet.xlsx"])
