@@ -2,6 +2,7 @@ from mbse_hra.analyses.study import Study
 from mbse_hra.analyses.variables import Variables
 from mbse_hra.engines.expressions.printing import to_sysml
 from mbse_hra.engines.expressions.tree import Constant
+from mbse_hra.foundation.diagnostics import Diagnostics
 from mbse_hra.model.classes import (
     Activity,
     Attribute,
@@ -11,6 +12,7 @@ from mbse_hra.model.classes import (
     Package,
     Parameter,
 )
+from mbse_hra.occurrences.expansion import Occurrences
 from tests.support.assessed_tasks import element
 
 
@@ -18,8 +20,9 @@ def scope_with(*attributes):
     colour = element(Enumeration, "Colour", *(element(EnumerationLiteral, n) for n in ("red", "dark blue")))
     inner = element(Activity, "A", *attributes)
     outer = element(Attribute, "n", type_name="Integer", value="9")
-    study = Study(Model(elements=(element(Package, "Top", colour, outer, inner),)))
-    return Variables(study), inner, study.diagnostics
+    model = Model(elements=(element(Package, "Top", colour, outer, inner),))
+    study = Study(Occurrences(model, Diagnostics()))
+    return Variables(study), study.occurrences.occurrence(inner), study.diagnostics
 
 
 def test_what_is_assigned_is_a_variable_and_the_rest_are_constants():

@@ -18,6 +18,7 @@ def never_right(target):
         f"""first start; then decide k {hep(0.5, "@Chance { probability = 1; }")}
         if true then z; else {target};
         action z {hep(0)} {A} {B} first z then a; first a then b; first b then done;""",
+        'error = "a.incorrect or b.incorrect";',
     )
 
 
@@ -64,7 +65,7 @@ CHECKED = f"""first start; then merge again; then action w {hep(1e-4)}
 MACHINE = f"state def L {{ entry; then Off; state Off; state On; transition first Off then On {{ {HALF} }} }}"
 IDLE = {
     "--joint-floor is not applied": ({"body": CHECKED, "joint_floor": 1e-5}, 1e-8 / (1e-8 + 0.9999**2)),
-    "so 'a' plays no part": ({"body": f"action s {{ {HALF} {A} }} {B}"}, 1 - 0.5 * 0.8),
+    "so 'a' inside it plays no part": ({"body": f"action s {{ {HALF} {A} }} {B}"}, 1 - 0.5 * 0.8),
     "none of its steps is assessed by CREAM": (
         {"body": A + period("time_of_day = TimeOfDay::reduced;")},
         0.1,

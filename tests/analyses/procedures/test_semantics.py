@@ -86,7 +86,8 @@ def test_a_wrong_decision_takes_each_other_branch_alike():
             if size == Size::small then a; if size == Size::medium then b; else c;
         action a {hep(0.5)} then done; action b {hep(0)} then done; action c {hep(0)} then done;"""
     analysis = analysis_of(body, outside="enum def Size { small; medium; large; }")
-    assert (result(analysis).value, result(analysis, "tookB").value) == close((0.7 * 0.5, 0.15))
+    # `sort` is a diagnosis, so either wrong branch is an error in itself.
+    assert (result(analysis).value, result(analysis, "tookB").value) == close((0.3 + 0.7 * 0.5, 0.3 / 2))
 
 
 def test_a_counter_limits_the_retries():
@@ -245,7 +246,10 @@ def test_a_real_cameo_activity_with_yes_and_no_edges(corpus):
     found = result(mbse_hra.analyze(project), "FillToteOrder")
     # `null?` leaves the loop with 0.25, so it is entered with 0.75 and runs 3 times on average. In it, a fork
     # meets again at `dispense`. A line is closed on `no`: rightly with 0.95 * 0.9, wrongly with 0.05 * 0.1.
-    assert found.value == close(1 - (1 - 0.75 * 0.05) * 0.99)
+    # A wrong line that is closed stays wrong. One that is caught, with 0.05 * 0.9, is mended by the next
+    # round, unless the loop ends first. So e = 0.75 * (0.95 * e + 0.045 * (0.25 + e) + 0.005).
+    wrong_line = 0.75 * (0.045 * 0.25 + 0.005) / (1 - 0.75 * (0.95 + 0.045))
+    assert found.value == close(1 - (1 - wrong_line) * 0.99)
     assert nodes(found)["dispense"]["visits"] == close(3)
     assert nodes(found)["markLineClosed"]["visits"] == close(3 * (0.95 * 0.9 + 0.05 * 0.1))
     # g = 0.75 * (0.05 + 0.95 * g)
@@ -265,7 +269,8 @@ def test_a_loop_may_start_work_that_ends_on_its_own():
     body = f"""first start; then merge again; then decide more {{ @Chance {{ probability = 0.5; }} }}
         if true then split; else done; fork split; then again; then pack; action pack {hep(0.1)}"""
     found = result(analysis_of(body))
-    assert (found.value, nodes(found)["pack"]["visits"]) == close((0.5 * 0.1, 1))
+    # Each round is new work, so all go well with g = 0.5 + 0.5 * 0.9 * g.
+    assert (found.value, nodes(found)["pack"]["visits"]) == close((1 - 0.5 / (1 - 0.5 * 0.9), 1))
 
 
 @pytest.mark.parametrize(("yes", "no", "tag"), [("OK", "'Not OK'", ""), ("go", "stop", 'yes_branch = "go";')])

@@ -33,7 +33,7 @@ def test_each_cpc_comes_from_the_nearest_place_that_rates_it():
     study = study_of(
         context("plant", activity, kind=Package, **first(8)), base, shared, operator, crew, library
     )
-    ratings = study.shared(Contexts).of(step).ratings
+    ratings = study.shared(Contexts).of(study.occurrences.occurrence(step)).ratings
     assert [ratings[cpc].element.name for cpc in CPCS] == [
         *("step", "step", "shared", "base", "operator", "activity", "crew", "plant", "library")
     ]
@@ -113,7 +113,8 @@ def test_another_analysis_can_override_cpcs_and_the_default_adjustment():
         "crew_collaboration": "improved",
     }
     free, fixed = task("free", CreamBasic(**ratings)), task("fixed", CreamBasic(adjustment="none", **ratings))
-    tasks = study_of(free, fixed).shared(Tasks)
+    study = study_of(free, fixed)
+    tasks, (free, fixed) = study.shared(Tasks), map(study.occurrences.occurrence, (free, fixed))
     assert tasks.estimate(free).details["adjusted"] == []
     assert tasks.estimate(free, adjustment="safphr").details["adjusted"] == ["crew_collaboration"]
     assert tasks.estimate(fixed, adjustment="safphr").details["adjusted"] == []
@@ -124,7 +125,8 @@ def test_another_analysis_can_override_cpcs_and_the_default_adjustment():
 
 def test_any_element_has_a_cpc_sum():
     rated, bare = context("rated", inner := task("inner"), **effects(5, 1)), task("bare")
-    tasks = study_of(rated, bare).shared(Tasks)
+    study = study_of(rated, bare)
+    tasks, (inner, bare) = study.shared(Tasks), map(study.occurrences.occurrence, (inner, bare))
     assert (tasks.cpc_sum(inner)[0], tasks.cpc_sum(bare)) == (4, (None, ()))
 
 
@@ -134,4 +136,15 @@ def test_the_steps_of_a_behaviour_are_performed_by_whoever_performs_its_calls():
     ann, bob = context("ann", **effects(0, 1)), element(Part, "bob")
     by_ann, by_bob = (task(f"by {who.name}", definition=outer, performers=(who,)) for who in (ann, bob))
     assert heps(inner, outer, ann, by_ann) == {"t": pytest.approx(0.012256, rel=1e-4)}
-    assert set(rules(study_of(inner, outer, ann, bob, by_ann, by_bob))) == {"ambiguous"}
+    # Ann's ratings are not lent to the call that Bob performs.
+    (error,) = study_of(inner, outer, ann, bob, by_ann, by_bob).diagnostics.errors
+    assert (error.rule, error.element) == ("missing-input", "by bob::call::t")
+
+
+def test_callers_that_disagree_have_a_result_each():
+    work = element(Activity, "work", task("t", CreamSun()))
+    ann, bob = context("ann", **effects(0, 1)), context("bob", **effects())
+    calls = (task(f"by {who.name}", definition=work, performers=(who,)) for who in (ann, bob))
+    # One CPC reduced gives 7.07e-3 * exp(4.9517 / 9), and none 7.07e-3.
+    expected = {"by ann::t": 0.012256, "by bob::t": 0.00707}
+    assert heps(work, ann, bob, *calls) == pytest.approx(expected, rel=1e-4)

@@ -13,7 +13,8 @@ def step(name, *earlier, **tags):
 
 
 def levels(study, dependent):
-    return [(link.on.name, link.level) for link in study.shared(Dependences).of(dependent)]
+    links = study.shared(Dependences).of(study.occurrences.occurrence(dependent))
+    return [(link.on.name, link.level) for link in links]
 
 
 def test_a_dependent_task_keeps_its_hep_and_gains_a_conditional_one():

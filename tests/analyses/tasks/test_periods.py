@@ -4,12 +4,15 @@ from pytest import approx
 
 from mbse_hra.analyses.study import Study
 from mbse_hra.analyses.tasks.analysis import analyze
+from mbse_hra.foundation.diagnostics import Diagnostics
 from mbse_hra.model.classes import Activity, Context, CreamBasic, CreamSun, Model, Part, Period, Procedure
+from mbse_hra.occurrences.expansion import Occurrences
 from tests.support.assessed_tasks import effects, element, task
 
 
 def result_in_procedure(assessment, *periods):
-    study = Study(Model(elements=(element(Activity, "work", Procedure(), task("t", assessment), *periods),)))
+    model = Model(elements=(element(Activity, "work", Procedure(), task("t", assessment), *periods),))
+    study = Study(Occurrences(model, Diagnostics()))
     analyze(study)
     assert list(study.diagnostics) == []
     return study.results[0]

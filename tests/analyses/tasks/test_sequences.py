@@ -86,6 +86,10 @@ def test_the_best_change_of_a_sequence_is_the_best_of_its_steps():
     assert "P(success) = 0.89 × 0.98" in working(result)
 
 
+def test_a_step_with_no_rating_stands_for_the_rated_steps_inside_it():
+    assert heps(sequence("s", step("x"), task("y", step("inner", 0.2))))["s"] == approx(1 - 0.9 * 0.8)
+
+
 def faulty_models():
     a, person = step("a"), element(Part, "person", Human())
     b = step("b", after=a)
@@ -93,7 +97,6 @@ def faulty_models():
     yield "duplicate", [a, sequence("s", steps=(a, a))]
     yield "foreign-input", [a, sequence("s", steps=(a,), stress="optimum")]
     yield "missing-input", [sequence("s", step("x"), task("y", performers=(person,))), person]
-    yield "missing-input", [sequence("s", step("x"), task("y", step("inner")))]
     yield "missing-input", [sequence("s", fails_when="any_step")]
     yield "unsupported", [sequence("s", step("x"), element(Node, "which", kind="decision"))]
     x, y = step("x"), step("y")

@@ -36,7 +36,7 @@ def test_a_perform_is_the_task_that_it_refers_to():
     perform = task("performed", generals=(step,))
     study = study_of(element(Activity, "work", step), element(Part, "operator", perform))
     assert [result.id for result in study.results] == ["step"]
-    assert study.shared(Tasks).result(perform) is study.results[0]
+    assert study.shared(Tasks).result(study.occurrences.occurrence(perform)) is study.results[0]
 
 
 def test_a_redefinition_is_a_task_of_its_own_owner():
@@ -54,7 +54,7 @@ def test_assessments_stand_side_by_side_with_one_governing():
         ("t", 0.1, True),
         ("t/nara", 0.005, False),
     ]
-    assert study.main_result(step).value == 0.1
+    assert study.main_result(study.occurrences.occurrence(step)).value == 0.1
 
 
 @pytest.mark.parametrize(("marked", "rule"), [(None, "missing-input"), (True, "conflicting-inputs")])

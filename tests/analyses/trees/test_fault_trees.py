@@ -87,10 +87,12 @@ def test_two_events_that_stand_for_one_task_are_one_event(tmp_path):
     assert solve(tmp_path, body + gate("top", "and", "x y t"))["top"].value == approx(0.1)
 
 
-def test_the_one_usage_of_a_gate_definition_is_that_gate(tmp_path):
+def test_each_usage_of_a_gate_definition_has_its_inputs(tmp_path):
     body = ABC + "#andGate part def Both; dependency Both to a, b; #orGate part top { part both : Both; }"
     assert solve(tmp_path, body + "dependency top to c;")["top"].value == approx(1 - 0.98 * 0.7)
-    assert "would be a copy of the gate 'Both'" in errors_in(tmp_path, body + "part again : Both;")[0]
+    # `a` and `b` lie outside the definition, so both usages rest on the same two events.
+    twice = body + "part again : Both;" + gate("all_of", "and", "top again")
+    assert solve(tmp_path, twice)["all_of"].value == approx(0.1 * 0.2)
 
 
 def test_a_house_event_is_a_switch(tmp_path):

@@ -16,11 +16,16 @@ def warnings_of(folder, body):
     [
         XY + gate("top", "or", "x") + "part unmarked; dependency unmarked to y;",
         XY + gate("top", "or", "x") + "connect top to y;",
-        events(x=0.1) + f"#orGate part top {{ part group {{ {events(y=0.2)} }} }} dependency top to x;",
     ],
 )
 def test_an_event_that_no_gate_reaches_is_named(tmp_path, body):
     assert warnings_of(tmp_path, body) == ({"top": pytest.approx(0.1)}, ["the event 'y' is in no tree"])
+
+
+def test_an_event_in_a_plain_part_of_a_gate_is_not_dropped(tmp_path):
+    body = events(x=0.1) + f"#orGate part top {{ part group {{ {events(y=0.2)} }} }} dependency top to x;"
+    [error] = errors_in(tmp_path, body)
+    assert error.startswith("missing-input") and "'y' lies in 'group', which is no gate" in error
 
 
 def test_a_dependency_between_valued_events_is_said_to_have_no_effect(tmp_path):
@@ -49,8 +54,8 @@ def test_the_dependence_of_a_valued_event_is_not_dropped(tmp_path):
 @pytest.mark.parametrize("second", ["ref part s ::> x; }", "} dependency top to x;"])
 def test_a_reference_to_an_event_is_not_taken_for_a_second_event(tmp_path, second):
     # Taken for one, it gives 0.1 * 0.1 in place of 0.1.
-    [error] = errors_in(tmp_path, events(x=0.1) + "#andGate part top { ref part r ::> x; " + second)
-    assert "could be the event 'x'" in error
+    values, [cause] = warnings_of(tmp_path, events(x=0.1) + "#andGate part top { ref part r ::> x; " + second)
+    assert values == {"top": pytest.approx(0.1)} and "'x' as an input twice" in cause
 
 
 def test_an_unreadable_element_in_a_gate_is_not_dropped(tmp_path):

@@ -26,7 +26,8 @@ def ask(plant_graph):
 
 
 def test_a_result_rests_on_its_ratings_and_table_values(ask):
-    assert ask("rests-on", "input value via held_by status source line", element="close") == [
+    # Once for the definition's `close`, and once for that of `operator`, which a limit names.
+    assert ask("rests-on", "input value via held_by status source line", element="close") == 2 * [
         ("epcs", "3:0.5; 8:0.25", "model", "close", None, None, 8),
         ("generic_task", "A2", "model", "close", None, None, 8),
         ("nara_epc[3]", 11, "table", None, "confirmed-1", "MULAY", None),
@@ -130,26 +131,28 @@ def test_unassessed_tasks_are_those_of_people(ask):
 @pytest.mark.parametrize(
     ("parameters", "tasks"),
     [
-        ({}, "close logShift notice inspect sign tighten"),
+        ({}, "close logShift notice inspect sign tighten close"),
         ({"actor": "fitter"}, "inspect sign tighten"),
         ({"cpc": "Time of day"}, "inspect"),
         ({"cpc": "time_of_day=unadjusted"}, "inspect"),
         ({"cpc": "available_time=reduced"}, "inspect"),
         ({"cpc": "time_of_day=adjusted"}, ""),
         ({"cpc": "procedures"}, ""),
-        ({"epc": "3"}, "close tighten"),
+        ({"epc": "3"}, "close tighten close"),
         ({"epc": "HEART:3"}, "tighten"),
-        ({"epc": "EPC 8"}, "close"),
-        ({"epc": "3", "actor": "Operator"}, "close"),
+        ({"epc": "EPC 8"}, "close close"),
+        ({"epc": "3", "actor": "Operator"}, "close close"),
     ],
 )
 def test_tasks_are_found_by_actor_cpc_or_epc(ask, parameters, tasks):
+    # The second `close` is that of `operator`, which a limit names.
     assert [name for (name,) in ask("tasks", "element", **parameters)] == tasks.split()
 
 
 def test_an_unconfirmed_value_taints_every_result_above_it(ask):
     found = ask("unconfirmed", "element value input variant")
     assert [row[:3] for row in found if row[3] is None] == [
+        ("close", approx(CLOSE), "nara_gtt[A2]"),
         ("close", approx(CLOSE), "nara_gtt[A2]"),
         ("spill", approx(SPILL), "nara_gtt[A2]"),
     ]
