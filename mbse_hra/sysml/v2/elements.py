@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from itertools import pairwise
 
 from mbse_hra.foundation.diagnostics import Diagnostics
 from mbse_hra.sysml.graph import Element, Kind, plain_multiplicity
+from mbse_hra.sysml.reuse import add_gap, keep_paths
 from mbse_hra.sysml.v2 import effects
 from mbse_hra.sysml.v2.cursor import NAME_STARTS, Cursor
 from mbse_hra.sysml.v2.kinds import STATE_KINDS, kind_of
@@ -26,18 +27,6 @@ _BEHAVIORS = (Kind.ACTIVITY, Kind.ACTION, *STATE_KINDS)
 _NEVER_COMPOSITE = ("actor", "stakeholder", "subject")
 
 
-def add_gap(element: Element, clause: str) -> None:
-    # A few say enough, and thousands would take quadratic time.
-    if len(element.gaps) < 10 and clause not in element.gaps:
-        element.gaps = (*element.gaps, clause)
-
-
-def keep_paths(element: Element, key: str, paths: Sequence[Sequence[Element]]) -> None:
-    """Only if one of them says more than its last element does."""
-    if any(len(path) > 1 for path in paths):
-        element.paths = {**element.paths, key: paths}
-
-
 class Elements:
     """The elements of all files. Until ``assign_ids``, an id is only a label among its siblings."""
 
@@ -47,6 +36,8 @@ class Elements:
         self.of: dict[Node, Element] = {}
         self.metadata: list[Node] = []
         self.namespaces: list[Node] = []
+        self.unread_values: dict[Node, Element] = {}
+        """The parts and actions whose value is more than the name of another."""
         for file in files:
             self._add_members(file, None)
         for node, element in list(self.of.items()):
@@ -170,7 +161,8 @@ class Elements:
             is_marked = "ref" in node.modifiers or DIRECTIONS.intersection(node.modifiers)
             if node.value and not node.assigned and (bound := self._bound_to(node, element)):
                 stated.append(bound)
-            if is_marked or node.value or node.referent or node.keyword in _NEVER_COMPOSITE:
+            is_bound = node.value and node not in self.unread_values
+            if is_marked or is_bound or node.referent or node.keyword in _NEVER_COMPOSITE:
                 element.is_reference = True
         if not stated or node.keyword.endswith("def"):
             return
@@ -201,6 +193,7 @@ class Elements:
         if path and path[-1].kind is element.kind:
             element.generals = (*element.generals, path[-1])
             return reference
+        self.unread_values[node] = element
         element.part_gaps = [f"its value '{node.written(node.value)[:60]}' is not read"]
         return None
 

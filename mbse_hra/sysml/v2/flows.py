@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from mbse_hra.sysml.graph import Element, Kind
+from mbse_hra.sysml.reuse import add_gap
 from mbse_hra.sysml.v2 import effects
-from mbse_hra.sysml.v2.elements import STRUCTURED, Elements, add_gap, opening_entries
+from mbse_hra.sysml.v2.elements import STRUCTURED, Elements, opening_entries
 from mbse_hra.sysml.v2.kinds import STATE_KINDS
 from mbse_hra.sysml.v2.syntax import Node, Reference
 

@@ -22,6 +22,7 @@ from mbse_hra.sysml.v2.generated import RESULTS_VERSION, results_path, results_v
 from mbse_hra.sysml.v2.libraries import is_library, library_file
 from mbse_hra.sysml.v2.metadata import MetadataReader
 from mbse_hra.sysml.v2.names import Names
+from mbse_hra.sysml.v2.overrides import read_overrides
 from mbse_hra.sysml.v2.parser import parse, wholly_unparsed
 from mbse_hra.sysml.v2.relationships import relate
 from mbse_hra.sysml.v2.syntax import Node
@@ -202,6 +203,7 @@ def _build(
     metadata = MetadataReader(elements, library.members[0], profile, diagnostics)
     for usage in (*elements.metadata, *notes):
         metadata.read(usage)
+    read_overrides(elements)
     elements.assign_ids()
     graph.roots = elements.roots
     kinds = Counter(element.kind for element in set(elements.of.values()))
@@ -255,7 +257,8 @@ def _report_names(names: Names, elements: Elements, diagnostics: Diagnostics) ->
             Rule.AMBIGUOUS, second.location, cause, "rename one, or give only one of the files"
         )
     for link in elements.of.values():
-        if link.gaps and link.kind in (Kind.SATISFY, Kind.ALLOCATE, Kind.DEPENDENCY):
+        is_misnamed = link.gaps and link.gaps[0].startswith("it names")
+        if is_misnamed and link.kind in (Kind.SATISFY, Kind.ALLOCATE, Kind.DEPENDENCY):
             ends = (link, *link.sources, *link.targets)
             if any(holder.annotations for end in ends for holder in (end, end.definition) if holder):
                 cause = f"this {link.kind} bears on an annotated element, but {link.gaps[0]}"

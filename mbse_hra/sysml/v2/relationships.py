@@ -6,7 +6,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from mbse_hra.sysml.graph import Element, Kind
-from mbse_hra.sysml.v2.elements import Elements, add_gap, keep_paths
+from mbse_hra.sysml.reuse import add_gap, keep_paths, lineage
+from mbse_hra.sysml.v2.elements import Elements
 from mbse_hra.sysml.v2.syntax import Node, Reference
 
 _PERFORMERS = (Kind.BLOCK, Kind.PART)
@@ -85,5 +86,5 @@ def _mark_supplied(link: Node, elements: Elements) -> None:
     holder = elements.holder(link)
     inner = [e for e in ends if e.owner is not holder and e.owner and e.owner.kind is not Kind.PACKAGE]
     for end in inner or ends:
-        if end.value:
+        if any(holder.value for holder in lineage(end)):
             add_gap(end, f"a {link.keyword} gives it a value, which is not read")
