@@ -34,6 +34,7 @@ class Elements:
         """Those with a node, which is their ``handle``."""
         self.applications: list[Node] = []
         self.comments: list[Node] = []
+        self.association_ends: list[Node] = []
         self._workspace = workspace
         self._is_own_profile = is_own_profile
         self._stand_ins: dict[tuple[str, str], Element] = {}
@@ -58,6 +59,13 @@ class Elements:
                     self._disordered.add(made.owner)
         assert node.element is not None
         return node.element
+
+    def move(self, node: Node, owner: Element) -> Element:
+        """The node's element, as a member of another than the one that the file has it in."""
+        element = self.of(node)
+        if element.owner is not None:
+            element.owner.children.remove(element)
+        return owner.adopt(element)
 
     def stand_in(self, absent: Absent, kind: Kind, location: Location | None) -> Element:
         """An empty element for one in a missing file. Its gap stops whatever would look inside it."""
@@ -98,6 +106,8 @@ class Elements:
         for node in document.nodes:
             tag = node.tag
             if tag in _NEVER_ELEMENTS or node.start < resume:
+                if tag == "ownedEnd" and node.start >= resume:
+                    self.association_ends.append(node)
                 continue
             attributes = node.attributes
             if (node.parent is top or ":" in tag) and node not in models:

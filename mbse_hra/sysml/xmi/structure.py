@@ -13,6 +13,7 @@ from mbse_hra.sysml.xmi.activity_steps import make_steps
 from mbse_hra.sysml.xmi.behaviour import Behaviour
 from mbse_hra.sysml.xmi.elements import Elements, add_gap
 from mbse_hra.sysml.xmi.metaclasses import kind_of, metaclass_of
+from mbse_hra.sysml.xmi.overrides import Overrides, adopt_association_ends
 from mbse_hra.sysml.xmi.scanner import Node
 from mbse_hra.sysml.xmi.values import body, plain, value_text
 from mbse_hra.sysml.xmi.workspace import Absent, Workspace
@@ -55,12 +56,14 @@ class Structure:
             Kind.TRANSITION: behaviour.transition,
             Kind.OTHER: self._other,
         }
+        adopt_association_ends(self._workspace, self._elements)
         # Resolving a reference can make an element, which joins the list and has its turn.
         for element in self._elements.made:
             if element.kind in steps:
                 steps[element.kind](element, element.handle)  # type: ignore[arg-type]
         for step in make_steps([e for e in self._elements.made if e.kind in _FLOWS]):
             self._step(step, step.handle)  # type: ignore[arg-type]
+        Overrides(self._workspace, self._elements, self.resolve, self._diagnostics).read()
         self._performers()
         self._documentation()
 
@@ -92,12 +95,15 @@ class Structure:
 
     def _property(self, element: Element, node: Node) -> None:
         if element.generals:
-            return  # A pin or a slot, which is complete.
+            return  # A pin, which is complete.
         feature = "classifier" if element.metaclass == "InstanceSpecification" else "type"
         if (target := self._workspace.reference(node, feature)) is not None:
             if target not in self._types:
                 self._types[target] = self._type(target, element)
             element.kind, element.definition, element.type_name = self._types[target]
+        if feature == "classifier" and element.kind is Kind.PART and element.definition:
+            further = self._workspace.references(node, feature)[1:]
+            element.generals = [self._elements.of(other) for other in further if isinstance(other, Node)]
         attributes = node.attributes
         if element.kind is Kind.PART and element.metaclass != "InstanceSpecification":
             if element.definition and element.definition.kind is Kind.ACTIVITY and not _in_block(element):
@@ -112,9 +118,10 @@ class Structure:
             if child.tag in ("defaultValue", "specification"):
                 element.value = value_text(child, self._workspace)
                 if element.kind is Kind.PART and metaclass_of(child) == "InstanceValue":
-                    element.generals = self.resolve(element, child, "instance", Kind.PART)
-            elif child.tag == "slot":
-                self._slot(element, child)
+                    element.generals = [
+                        *element.generals,
+                        *self.resolve(element, child, "instance", Kind.PART),
+                    ]
             elif child.tag in _REDEFINITIONS:
                 redefines = True
         if "default" in attributes and not element.value:
@@ -123,12 +130,6 @@ class Structure:
             redefined, subsetted = (self.resolve(element, node, f, element.kind) for f in _REDEFINITIONS)
             element.generals = [*element.generals, *redefined, *subsetted]
             element.subsetted = [general for general in subsetted if general.owner is not element.owner]
-
-    def _slot(self, instance: Element, slot: Node) -> None:
-        """A slot that gives an annotated property a value redefines it in that instance."""
-        feature, value = self._workspace.reference(slot, "definingFeature"), slot.first("value")
-        if isinstance(feature, Node) and feature.element and feature.element.annotations and value:
-            self._behaviour.give(slot, feature.element, value_text(value, self._workspace))
 
     def _type(self, target: Node | Absent, typed: Element) -> tuple[Kind, Element | None, str]:
         """What a type makes of a property: its kind, its definition and its type's name."""
