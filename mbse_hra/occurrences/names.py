@@ -32,8 +32,11 @@ class Names:
         first, *rest = (" ".join(part.split()) for part in parts)
         for found in self._starts(first, scope, anywhere):
             for name in rest:
-                holders = self._references.followed(Meaning(found)).found
-                found = [member for holder in holders for member in self._named(holder, name)]
+                holders = self._references.followed(Meaning(found))
+                gaps = (gap for holder in found for gap in holder.declaration.gaps if holder.shape.referring)
+                if gap := holders.gap or next(gaps, ""):
+                    raise ExpressionError(gap, "make it refer to one occurrence")
+                found = [member for holder in holders.found for member in self._named(holder, name)]
             meant = (each for candidate in filter(fits, found) for each in self._meant(candidate, scope))
             if len(found := list(dict.fromkeys(meant))) > 1:
                 choices = ", ".join(qualified_name(each.element) for each in found[:4])

@@ -69,6 +69,8 @@ class Figures:
                 value = numbers["value"] = lower if case == "best" else upper
             kind = "confidence" if any(node in self._confident for _, node in terms) else "guaranteed"
             numbers |= {"lower": min(lower, value), "upper": max(upper, value), "bounds": kind}
+            if sampled and solved.truncated:
+                numbers["upper"] = max(numbers["upper"], summary["p95"])
             if sampled:
                 spread = spread._replace(ceiling=max(self._ceiling(terms), summary["p95"]))
         return numbers | {"spread": spread}, sampled

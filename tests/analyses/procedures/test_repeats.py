@@ -10,6 +10,7 @@ W = f"action w {hep(0.1)}"
 NEW_WORK, REWORK = (f"@Repetition {{ repeats = Repeats::{kind}; }}" for kind in ("new_work", "rework"))
 TAG = f"action tag {hep(0)}"
 OK = 'decide ok { @Criterion { condition = "w.correct"; } }'
+FALLIBLE = f"decide ok {check(0.2, 'w.correct')}"
 
 
 def counter(name="i"):
@@ -33,7 +34,7 @@ LOOPS = {
     "a chance, stated to be rework": (by_chance(REWORK), 0.1, 0),
     # A pass ends wrong with 0.1 * 0.2 and right with 0.9 * 0.8.
     "a check": (
-        f"first start; then merge m; then {W} then decide ok {check(0.2, 'w.correct')} if true then done; else m;",
+        f"first start; then merge m; then {W} then {FALLIBLE} if true then done; else m;",
         0.02 / 0.74,
         0,
     ),
@@ -49,8 +50,8 @@ LOOPS = {
         0,
     ),
     "rework inside new work": (
-        f"""{counter()} first start; then merge m; then {W} then decide ok {check(0.2, "w.correct")}
-        if true then count; else m; action count assign i := i + 1; then decide more; if i < 3 then m; else done;""",
+        f"""{counter()} first start; then merge m; then {W} then {FALLIBLE} if true then count; else m;
+        action count assign i := i + 1; then decide more; if i < 3 then m; else done;""",
         1 - (0.72 / 0.74) ** 3,
         0,
     ),
@@ -62,8 +63,8 @@ LOOPS = {
     ),
     # Until an attempt is counted, with 0.72 + 0.02, no attempt errs with 0.72 / (1 - 0.18).
     "a rejected attempt that goes round by the counter's test": (
-        f"""{counter()} first start; then merge m; then {W} then decide ok {check(0.2, "w.correct")}
-        if true then count; else more; action count assign i := i + 1; then decide more; if i < 3 then m; else done;""",
+        f"""{counter()} first start; then merge m; then {W} then {FALLIBLE} if true then count; else more;
+        action count assign i := i + 1; then decide more; if i < 3 then m; else done;""",
         1 - (0.72 / 0.82) ** 3,
         1,
     ),
