@@ -113,7 +113,7 @@ def convert(
         refuse_in_doubt(project, "the model cannot be converted")
         refuse_affected(project)
         diagnostics = Diagnostics(project.diagnostics)
-        files = _model_files(project, to, Path(path), diagnostics, progress)
+        files = _model_files(project, to, Path(path), options or Options(), diagnostics, progress)
     written = _guard_inputs(files, project, options or Options(), diagnostics)
     diagnostics.raise_if_errors()
     write_files(written)
@@ -136,7 +136,7 @@ def _paths(project: Project, path: Path, endings: list[str]) -> list[Path]:
 
 
 def _model_files(
-    project: Project, to: str, path: Path, diagnostics: Diagnostics, progress: Progress
+    project: Project, to: str, path: Path, options: Options, diagnostics: Diagnostics, progress: Progress
 ) -> dict[Path, bytes]:
     form = _MODEL_FORMS[to]
     (path,) = _paths(project, path, [form.suffix])
@@ -152,7 +152,10 @@ def _model_files(
     progress("Reading the new model back", None)
     # SysML v2 text needs new names and parts, so there the fitted graph is what was meant.
     intended = bind([graph], diagnostics) if to == "sysml2" else project.model
-    _read_back(intended, form.read_as, files, diagnostics)
+    found = _read_back(intended, form.read_as, files, diagnostics)
+    from mbse_hra.exchange.fitting.results import report_changed_results
+
+    report_changed_results(project.model, found, options, diagnostics)
     return files
 
 
@@ -180,7 +183,7 @@ def _write_sysml(graph: Graph, to: str, diagnostics: Diagnostics) -> bytes:
     return (write_cameo if to == "cameo" else write_papyrus)(graph, HRA_PROFILE, diagnostics)
 
 
-def _read_back(intended: Model, kind: Format, files: dict[Path, bytes], diagnostics: Diagnostics) -> None:
+def _read_back(intended: Model, kind: Format, files: dict[Path, bytes], diagnostics: Diagnostics) -> Model:
     """Reports whatever our own reader finds different in the new files."""
     from mbse_hra.exchange.fitting.comparison import differences
 
@@ -197,6 +200,7 @@ def _read_back(intended: Model, kind: Format, files: dict[Path, bytes], diagnost
         cause = f"in the new model, '{label(element)}' {what}"
         remedy = "compare the results of both models with `mbse-hra diff`"
         diagnostics.warning(Rule.NOT_CARRIED_OVER, element.location, cause, remedy, qualified_name(element))
+    return found
 
 
 def _report_irrelevant(project: Project, diagnostics: Diagnostics) -> None:

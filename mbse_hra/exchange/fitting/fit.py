@@ -10,6 +10,7 @@ from mbse_hra.binding.originals import ORIGINAL
 from mbse_hra.foundation.diagnostics import Diagnostics
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.sysml.graph import Annotation, Element, Graph, Kind, Tag, Value
+from mbse_hra.sysml.v2.writer_scopes import outwards
 
 RELATIONSHIPS = frozenset({Kind.SATISFY, Kind.ALLOCATE, Kind.DEPENDENCY})
 FLOWS = frozenset({Kind.CONTROL_FLOW, Kind.OBJECT_FLOW})
@@ -69,11 +70,20 @@ class Fit:
         self._moved[element] = None
 
     def lift(self, element: Element, holds: Callable[[Element], bool]) -> None:
-        """Moves an element out to the nearest owner that can hold it. A relationship forgets its own."""
+        """Moves an element out to the nearest owner that can hold it. Most relationships forget their own."""
         host = nearest(element, holds)
         if host is not element.owner:
             is_relationship = element.kind in RELATIONSHIPS and not self.recorded(element, "kind")
-            self.move(element, host, remember=not is_relationship)
+            self.move(element, host, remember=not is_relationship or self._is_in_each_usage(element))
+
+    def _is_in_each_usage(self, link: Element) -> bool:
+        """Whether a definition holds it and its supplier, but not its client."""
+        return any(
+            any(home in outwards(end) for end in link.targets)
+            and not all(home in outwards(end) for end in link.sources)
+            for home in outwards(link.owner)
+            if link.kind is Kind.DEPENDENCY and home in self.referenced and not is_package(home)
+        )
 
     def stand_in(self, element: Element, kind: Kind) -> None:
         """Has an element written as another kind."""
@@ -133,12 +143,12 @@ class Fit:
             self._diagnostics.note(Rule.NOT_CARRIED_OVER, stored[0].location, cause, remedy)
 
     def _dissolve_allocations(self) -> None:
-        """Removes those that only name performers, which each language says in its own way."""
+        """Removes those that only name the performers of every occurrence, which each language can say."""
         elements = self.elements()
         named = {other for element in elements for other in _named(element)}
         for link in elements:
             bare = not (link.name or link.documentation or link.annotations or link.children or link in named)
-            if link.kind is Kind.ALLOCATE and bare and link.sources and link.targets:
+            if link.kind is Kind.ALLOCATE and bare and link.sources and link.targets and not link.routes:
                 pairs = ((source, target) for source in link.sources for target in link.targets)
                 if all(target in source.performers for source, target in pairs):
                     self.remove(link)
