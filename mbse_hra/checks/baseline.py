@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from mbse_hra.analyses.study import Study
 from mbse_hra.checks.findings import Finding
+from mbse_hra.checks.unlisted import Unlisted, repeated
 from mbse_hra.foundation.caps import TEXT_BYTES
 from mbse_hra.foundation.diagnostics import Diagnostics, InputError, Location, refusal
 from mbse_hra.foundation.files import decode, read_bytes
@@ -38,6 +40,23 @@ def result_key(result: Result) -> str:
 def tracked(results: Iterable[Result]) -> list[Result]:
     """Those that count, and for which higher is worse."""
     return [result for result in results if result.governing and result.measure != "success_probability"]
+
+
+def counterparts(study: Study, known: Mapping[str, tuple[str, float]]) -> Iterator[tuple[str, Result, str]]:
+    """Each key and result that has a recorded value, with the key of that value.
+
+    An occurrence is listed only while it differs from what it repeats, so either side may leave it out.
+    """
+    listed = {result_key(result): result for result in tracked(study.results)}
+    shared = ((key, study.shared(Unlisted).by_key(key)) for key in known if key not in listed)
+    for key, result in (*listed.items(), *shared):
+        if result is None or not tracked([result]):
+            continue
+        ending = key.removeprefix(result.subject.id)
+        others = (original.id + ending for original in repeated(study.occurrences, result.subject))
+        recorded_as = key if key in known else next(filter(known.__contains__, others), None)
+        if recorded_as is not None and known[recorded_as][0] == result.measure:
+            yield key, result, recorded_as
 
 
 def baseline_of(findings: Iterable[Finding], results: Iterable[Result]) -> Baseline:

@@ -37,6 +37,7 @@ class Causes:
         """``twins`` gives the old version of each new result that has one."""
         self._twins, self._matching, self._trees = twins, matching, trees
         self._known: dict[Result, Explanation] = {}
+        self._successors = {old: new for new, old in twins.items() if old.element == new.element}
 
     def of(self, result: Result) -> Explanation:
         """For a new result that has a twin."""
@@ -44,19 +45,30 @@ class Causes:
         pending = [result]
         while pending:
             top = pending[-1]
-            if waiting := [used for used in top.uses if used in self._twins and used not in self._known]:
+            if waiting := [
+                used for used in self._uses(top) if used in self._twins and used not in self._known
+            ]:
                 pending += waiting
             elif pending.pop() not in self._known:
                 self._known[top] = self._explain(self._twins[top], top)
         return self._known[result]
+
+    def _uses(self, new: Result) -> list[Result]:
+        """With the occurrences that had a result of their own, and now share one that it uses."""
+        own = set(new.uses)
+        followed = (self._successors.get(used) for used in self._twins[new].uses)
+        others = [used for used in followed if used and used not in own]
+        digests = {used.digest for used in own} if others else set()
+        return [*new.uses, *(used for used in others if used.digest in digests)]
 
     def _explain(self, old: Result, new: Result) -> Explanation:
         direct: list[InputChange] = []
         incidental: list[InputChange] = []
         if old.method != new.method:
             direct.append(_change(new.subject, "method", old.method, new.method))
-        below = [used for used in new.uses if used in self._twins]
-        for before, after in self._differing(old.inputs, new.inputs):
+        below = [used for used in self._uses(new) if used in self._twins]
+        is_shared = old.subject.is_derived or new.subject.is_derived or old.element != new.element
+        for before, after in self._differing(old.inputs, new.inputs, is_shared):
             change, follows = _input_change(before, after, new.subject), _is_incidental(before, after)
             # The tags of a method that was given up need no listing.
             follows = follows or (after is None and old.method != new.method)
@@ -70,7 +82,7 @@ class Causes:
         kept = {self._twins[used] for used in below}
         incidental += [_change(r.subject, r.measure, r.value, None) for r in old.uses if r not in kept]
         used_before = set(old.uses)
-        for used in new.uses:
+        for used in self._uses(new):
             if self._twins.get(used) not in used_before:
                 incidental.append(_change(used.subject, used.measure, None, used.value))
             else:
@@ -88,7 +100,7 @@ class Causes:
             vars(annotation).get(item.name) == item.value for annotation in other.annotations
         )
 
-    def _differing(self, old: Iterable[Input], new: Iterable[Input]) -> list[_Pair]:
+    def _differing(self, old: Iterable[Input], new: Iterable[Input], is_shared: bool) -> list[_Pair]:
         """Inputs are paired ever more loosely: those that are the same first, and they drop out."""
         matching = self._matching
 
@@ -110,6 +122,10 @@ class Causes:
         pairs = _pair_off(
             before, after, lambda i: (old_holder(i), reworded(i)[0]), lambda i: (new_holder(i), i.name)
         )
+        if is_shared:
+            # The inputs of a shared result are held by the definition's members, and not by the occurrence's.
+            _pair_off(before, after, lambda i: (_held(i), i.value), lambda i: (_held(i), i.value))
+            pairs += _pair_off(before, after, lambda i: (_held(i), None), lambda i: (_held(i), None))
         # A rating may now come from another element: from the task itself, say, and not from its context.
         names = Counter(item.name for item in (*before, *after))
 
@@ -119,6 +135,10 @@ class Causes:
         moved = _pair_off(before, after, sole_name, sole_name)
         pairs += [(a, b) for a, b in moved if a.value != b.value]
         return [*pairs, *((item, None) for item in before), *((None, item) for item in after)]
+
+
+def _held(item: Input) -> str:
+    return f"{label(item.element) if item.element else ''}.{item.name}"
 
 
 def _pair_off(

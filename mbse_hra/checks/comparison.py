@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 
 from mbse_hra.analyses.limits import judge
 from mbse_hra.analyses.study import Study
@@ -11,6 +12,7 @@ from mbse_hra.checks.causes import Causes
 from mbse_hra.checks.changes import Diff, InputChange, ResultChange, VerdictChange
 from mbse_hra.checks.matching import Matching
 from mbse_hra.checks.tree_changes import tree_changes
+from mbse_hra.checks.unlisted import Unlisted
 from mbse_hra.model.classes import Element
 from mbse_hra.model.navigation import qualified_name
 from mbse_hra.model.results import Result, changed_results
@@ -24,9 +26,15 @@ def compare(old: Sequence[Study], new: Sequence[Study], old_name: str, new_name:
     """Each version is the model's study, then its variants'. A variant is listed where it is its own news."""
     matching = Matching(old[0].elements, new[0].elements)
     before, after = _results(old, matching.id), _results(new, _id)
-    twins = {result: before[key] for key, result in after.items() if key in before}
-    causes = Causes(twins, matching, tree_changes(old[0].elements, new[0].elements, matching))
     distinct = {*changed_results(list(before.values())), *changed_results(list(after.values()))}
+    # An occurrence that only one version lists may share its definition's result in the other.
+    for key, result in before.items():
+        if key not in after and (shared := _shared(result, new, matching, is_old=True)):
+            subject = matching.counterpart(result.subject, is_old=True) or result.subject
+            after[key] = replace(shared, subject=subject)
+    found = ((r, before.get(key) or _shared(r, old, matching, is_old=False)) for key, r in after.items())
+    twins = {result: twin for result, twin in found if twin}
+    causes = Causes(twins, matching, tree_changes(old[0].elements, new[0].elements, matching))
 
     inputs: dict[InputChange, None] = {}
     moved: dict[Result, ResultChange] = {}
@@ -53,6 +61,14 @@ def compare(old: Sequence[Study], new: Sequence[Study], old_name: str, new_name:
         verdicts=tuple(verdicts),
         renamed=matching.renamed,
     )
+
+
+def _shared(result: Result, others: Sequence[Study], matching: Matching, *, is_old: bool) -> Result | None:
+    """What the same occurrence has in the other version."""
+    subject = matching.counterpart(result.subject, is_old=is_old) or result.subject
+    studies = (study for study in others if study.variant == result.variant)
+    found = (study.shared(Unlisted).result(subject.id, result.qualifier) for study in studies)
+    return next((other for other in found if other and other.measure == result.measure), None)
 
 
 def _id(element: Element) -> str:

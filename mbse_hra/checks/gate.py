@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from mbse_hra.analyses.limits import judge
 from mbse_hra.analyses.study import Study
-from mbse_hra.checks.baseline import NEVER_ACCEPTED, Baseline, result_key, tracked
+from mbse_hra.checks.baseline import NEVER_ACCEPTED, Baseline, counterparts
 from mbse_hra.checks.config import Config
 from mbse_hra.checks.findings import Check, Finding, fails
 from mbse_hra.checks.rules.declaration import Evidence
@@ -120,8 +120,7 @@ def _baseline_faults(study: Study, baseline: Baseline | None) -> list[Finding]:
     """Results that have left the baseline's ids behind would otherwise go uncompared in silence."""
     if baseline is None:
         return []
-    now = {(result_key(result), result.measure) for result in tracked(study.results)}
-    gone = sorted(key for key, (measure, _) in baseline.results.items() if (key, measure) not in now)
+    gone = sorted(baseline.results.keys() - {key for key, _, _ in counterparts(study, baseline.results)})
     if not gone:
         return []
     cause = f"the model no longer has {len(gone):,} of the baseline's results, such as '{gone[0]}'"

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from mbse_hra.analyses.limits import judge
-from mbse_hra.checks.baseline import result_key, tracked
+from mbse_hra.checks.baseline import counterparts, result_key
 from mbse_hra.checks.rules.declaration import Evidence, Hit, rule
 from mbse_hra.foundation.diagnostics import Location
 from mbse_hra.foundation.rule_ids import Rule
@@ -82,15 +82,18 @@ def unsatisfied_limit(evidence: Evidence) -> Iterator[Hit]:
 )
 def result_worse(evidence: Evidence) -> Iterator[Hit]:
     known = evidence.baseline.results if evidence.baseline else {}
-    for result in tracked(evidence.study.results):
-        measure, before = known.get(result_key(result), ("", 0.0))
-        if measure == result.measure and result.value > before * evidence.worse_factor * (1 + _ROUNDING):
+    for key, result, recorded_as in counterparts(evidence.study, known):
+        before = known[recorded_as][1]
+        if result.value > before * evidence.worse_factor * (1 + _ROUNDING):
             now, then = apart(result.value, before)
+            is_plain = key == recorded_as == result_key(result) and not result.subject.is_derived
+            name = result.name if is_plain else result.element if key == result_key(result) else key
+            whose = "" if key == recorded_as else f" (for '{recorded_as}')"
             cause = (
-                f"{_measure(result)} rose from {then} in the baseline to {now}, "
+                f"the {result.measure} of '{name}' rose from {then} in the baseline{whose} to {now}, "
                 f"by more than the factor {evidence.worse_factor:g}"
             )
-            yield Hit((result.subject,), result_key(result), cause)
+            yield Hit((result.subject,), key, cause)
 
 
 def apart(first: float, second: float) -> tuple[str, str]:
