@@ -13,7 +13,7 @@ from mbse_hra.engines.markov.program import Specification
 from mbse_hra.foundation.diagnostics import Diagnostics, refusal
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.model.classes import Element, ProcedureStatement, TaskModelStatement
-from mbse_hra.model.navigation import label
+from mbse_hra.model.navigation import label, usage_path
 
 _FAMILIES = ((ProcedureStatement, "procedures"), (TaskModelStatement, "task_models"))
 
@@ -33,18 +33,26 @@ def export(studies: Sequence[Study], diagnostics: Diagnostics) -> Mapping[str, b
         diagnostics.warning(
             Rule.NOT_CARRIED_OVER, None, cause, "export one by giving its settings with --set"
         )
+    written = {element: _texts(element, specification) for element, specification in found}
+    untitled = {element: _texts(element, each._replace(title="")) for element, each in found}
+    for element, texts in untitled.items():
+        if any(untitled.get(original) == texts for original in study.occurrences.originals(element)):
+            del written[element]
     files: dict[str, bytes] = {}
-    for element, specification in found:
+    for element, texts in written.items():
         # Lower case, since Windows and macOS do not tell file names apart by it.
-        name = re.sub(r"[^a-z0-9]+", "-", label(element).lower())[:60].strip("-") or "model"
-        ending, count = f"-{name}" if len(found) > 1 else "", 1
+        name = re.sub(r"[^a-z0-9]+", "-", usage_path(element).lower())[:60].strip("-") or "model"
+        ending, count = f"-{name}" if len(written) > 1 else "", 1
         while f"{ending}.prism" in files:
             count += 1
             ending = f"-{name}-{count}"
-        try:
-            texts = write(specification)
-        except ExpressionError as error:
-            cause = f"'{label(element)}' cannot be written as PRISM: {error.cause}"
-            raise refusal(Rule.UNSUPPORTED, element.location, cause, error.remedy) from None
         files[f"{ending}.prism"], files[f"{ending}.props"] = (text.encode("ascii") for text in texts)
     return files
+
+
+def _texts(element: Element, specification: Specification) -> Sequence[str]:
+    try:
+        return write(specification)
+    except ExpressionError as error:
+        cause = f"'{label(element)}' cannot be written as PRISM: {error.cause}"
+        raise refusal(Rule.UNSUPPORTED, element.location, cause, error.remedy) from None

@@ -85,6 +85,14 @@ def path_name(path: Sequence[Element]) -> str:
     return "::".join((qualified_name(path[0]), *map(label, path[1:])))
 
 
+def usage_path(element: Element) -> str:
+    """Its label; for an inherited occurrence, the way to it from the usage that the model declares."""
+    path = [element]
+    while path[0].is_derived and (owner := path[0].owner) and not isinstance(owner, Package):
+        path.insert(0, owner)
+    return "::".join(map(label, path))
+
+
 class NameIndex:
     """Finds elements as users name them: by id, qualified name, or the end of a qualified name."""
 

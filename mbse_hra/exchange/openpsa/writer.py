@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
 from lxml import etree
@@ -24,7 +25,7 @@ from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.methods.dependence import COUPLING
 from mbse_hra.model import classes as hra
 from mbse_hra.model.classes import Element
-from mbse_hra.model.navigation import label
+from mbse_hra.model.navigation import label, qualified_name
 
 _TREE_KINDS = ("gate", "initiating_event", "sequence", "end_state")
 _NOT_XML = re.compile("[^\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
@@ -63,19 +64,21 @@ class _Writer:
         self._expansion = forest.quantification.expansion if forest.reported or forest.ends else Expansion()
         self._identifiers = _Names()
         self._names: dict[Node, str] = {}
+        # A definition's initiating event occurs only in its usages.
+        self._trees = [tree for tree in forest.event_trees if not study.occurrences.template(tree.initiator)]
+        ends = {end for tree in self._trees for end in tree.reached}
+        self._namesakes = Counter(
+            label(e) for e in ends if isinstance(forest.structure.roles[e], hra.EndState)
+        )
 
     def write(self, diagnostics: Diagnostics) -> bytes:
         forest, name = self._forest, self._study.model.name
         conditions = (
-            c
-            for tree in forest.event_trees
-            for bs in tree.branches.values()
-            for b in bs
-            for c in b.conditions
+            c for tree in self._trees for bs in tree.branches.values() for b in bs for c in b.conditions
         )
         wanted = [*forest.gates, *(self._collected(c)[0] for c in conditions), *self._other_errors()]
         wanted += self._study.shared(Responses).gates
-        if not (wanted or forest.event_trees):
+        if not (wanted or self._trees):
             raise refusal(Rule.NOTHING_TO_ANALYZE, None, "the model has no tree and no HEP", "assess a task")
         nodes = bottom_up(wanted, self._expansion.below)[::-1]
         # Elements of the model get the plain names.
@@ -83,7 +86,7 @@ class _Writer:
             self._names[node] = self._identifiers.new(node.name)
         root = etree.Element("opsa-mef", name=_Names().new(name))
         _describe(root, name, {attributes.FORMAT: attributes.FORMAT_VERSION})
-        for tree in forest.event_trees:
+        for tree in self._trees:
             self._event_tree(root, tree)
         gates = etree.Element("define-fault-tree", name=self._identifiers.new(f"{name} trees"))
         data = etree.Element("model-data")
@@ -190,7 +193,7 @@ class _Writer:
         for end in filter(ends.__contains__, targets):
             states = [end] if isinstance(roles[end], hra.EndState) else [b.target for b in tree.branches[end]]
             sequence = etree.SubElement(definition, "define-sequence", name=names[end])
-            _describe(sequence, label(end), _end_states(states))
+            _describe(sequence, label(end), self._end_states(states))
 
         def lead_to(parent: Xml, target: Element) -> None:
             etree.SubElement(parent, "sequence" if target in ends else "branch", name=names[target])
@@ -209,19 +212,20 @@ class _Writer:
                 lead_to(path, way.target)
         lead_to(etree.SubElement(definition, "initial-state"), tree.branches[tree.initiator][0].target)
 
+    def _end_states(self, states: Sequence[Element]) -> dict[str, object]:
+        """End states of one name are read as one."""
+        names = (qualified_name(s) if self._namesakes[label(s)] > 1 else label(s) for s in states)
+        return {attributes.END_STATE + (f"-{n}" if n > 1 else ""): name for n, name in enumerate(names, 1)}
+
     def _report_losses(self, nodes: Iterable[Node], diagnostics: Diagnostics) -> None:
         if any(isinstance(node, Event) and node.quantiles for node in nodes):
             cause = "events are exported at their point values, without distributions"
             remedy = "a lognormal's error factor and a HEP's bounds are in the event's attributes"
             diagnostics.warning(Rule.NOT_CARRIED_OVER, None, cause, remedy)
-        if any(tree.frequency for tree in self._forest.event_trees):
+        if any(tree.frequency for tree in self._trees):
             cause = "other tools will give each sequence's probability, not its frequency"
             remedy = f"multiply by the initiating event's attribute {attributes.FREQUENCY}"
             diagnostics.warning(Rule.NOT_CARRIED_OVER, None, cause, remedy)
-
-
-def _end_states(states: Sequence[Element]) -> dict[str, object]:
-    return {attributes.END_STATE + (f"-{n}" if n > 1 else ""): label(s) for n, s in enumerate(states, 1)}
 
 
 def _describe(definition: Xml, text: str, notes: Mapping[str, object]) -> None:
