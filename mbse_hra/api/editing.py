@@ -108,9 +108,8 @@ def write_back(
     kept = [stored for stored in results if stored.subject and draft.can_edit(stored.subject.id)]
     if len(kept) < len(results):
         cause = f"results about elements outside the SysML files ({len(results) - len(kept)}) are not stored"
-        diagnostics.warning(
-            Rule.NOT_CARRIED_OVER, Location(str(next(iter(project.imported)))), cause, CONVERT
-        )
+        at = Location(str(next(iter(project.imported or project.paths))))
+        diagnostics.warning(Rule.NOT_CARRIED_OVER, at, cause, CONVERT)
     ratings = read_back.ratings(draft.stored_model() if project.worksheet else project.model)
     if project.worksheet and ratings != read_back.ratings(project.model):
         cause = "the stored results rest on ratings that only this worksheet has"

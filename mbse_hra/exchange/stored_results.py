@@ -11,6 +11,7 @@ from mbse_hra.model.classes import Comment, Element, Model, StoredResult
 from mbse_hra.model.navigation import label, owners, walk
 from mbse_hra.model.results import Result, changed_results
 from mbse_hra.model.verdicts import Verdict
+from mbse_hra.occurrences.settings import is_only_inherited
 
 
 class Stored(NamedTuple):
@@ -113,9 +114,9 @@ def _verdict(verdict: Verdict) -> Stored:
 
 def _placed(subject: Element, annotation: StoredResult, title: str = "") -> Stored:
     """An occurrence that is only inherited has its results on the nearest element that is declared."""
-    if not subject.is_derived:
+    if not is_only_inherited(subject):
         return Stored(subject, annotation, title)
-    path = [subject, *takewhile(lambda owner: owner.is_derived, owners(subject))]
+    path = [subject, *takewhile(is_only_inherited, owners(subject))]
     annotation.qualifier = "/".join(filter(None, ("occurrence", subject.id, annotation.qualifier)))
     return Stored(path[-1].owner, annotation, title or "::".join(map(label, reversed(path))))
 

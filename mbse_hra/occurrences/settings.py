@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from typing import NamedTuple
@@ -26,6 +27,8 @@ from mbse_hra.model.navigation import NameIndex, adopt, label, qualified_name, w
 from mbse_hra.model.reflection import Feature, Origin
 from mbse_hra.model.tag_values import parse_scalar
 from mbse_hra.occurrences.declarations import inherited_paths
+
+_COPY = re.compile(r"\[\d+\](?=::|\.|$)")
 
 
 class Setting(NamedTuple):
@@ -104,6 +107,11 @@ def apply_settings(model: Model, settings: Sequence[Setting], diagnostics: Diagn
     return changed
 
 
+def is_only_inherited(occurrence: Element) -> bool:
+    """Whether the model's files do not declare it, though a setting may have."""
+    return occurrence.is_derived or occurrence.origin("generals").via == "setting"
+
+
 class _Settings:
     def __init__(self, model: Model) -> None:
         self.elements = list(walk(model))
@@ -116,8 +124,14 @@ class _Settings:
 
     def apply(self, setting: Setting) -> None:
         name, value, at = setting
+        if (copy := _COPY.search(name)) and not self._names.matches(name[: copy.end()]):
+            cause = f"'{name[: copy.end()]}' is one copy of a multiplicity, which cannot be set alone"
+            remedy = (
+                f"set '{_COPY.sub('', name)}' for all the copies, or declare this one as a usage of its own"
+            )
+            raise refusal(Rule.UNSUPPORTED, at, cause, remedy)
         if "::" in name:
-            self._redefine(name.partition(".")[0])
+            self._redefine(name.partition(".")[0], at)
         if "." not in name or self._parameters.matches(name):
             # A redefinition keeps its own value, so a name that fits it too means what it redefines.
             found = self._parameters.matches(name)
@@ -152,7 +166,7 @@ class _Settings:
             (e, at) for e, at in self._changed.items() if e.name.casefold() not in texts and e.id not in texts
         ]
 
-    def _redefine(self, name: str) -> None:
+    def _redefine(self, name: str, at: Location | None) -> None:
         """If the name leads to a member that a usage only inherits, makes that the usage's own."""
         if self._names.matches(name) or len(paths := inherited_paths(name, self._names)) != 1:
             return
@@ -160,7 +174,7 @@ class _Settings:
         for member in members:
             local = member.id.removeprefix(f"{member.owner.id}::" if member.owner else "")
             new = type(member)(id=f"{owner.id}::{local}", name=member.name, location=member.location)
-            new.generals = (member,)
+            new.generals, new.origins = (member,), {"generals": Origin(at, "setting")}
             if isinstance(member, Node) and isinstance(new, Node):
                 new.kind = member.kind
             adopt(owner, [new])
