@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from functools import cached_property
 from unicodedata import normalize
 
@@ -12,6 +13,7 @@ from mbse_hra.model.classes import Action, Activity, Assessment, Context, Elemen
 from mbse_hra.model.inheritance import effective, performed
 from mbse_hra.model.navigation import NameIndex, kind_name, label, owners, qualified_name, walk
 from mbse_hra.model.reflection import Feature
+from mbse_hra.occurrences.declarations import inherited_paths
 
 # Each suggestion looks at every name, and a sheet for another model would need one for every row.
 _SUGGESTIONS = 5
@@ -88,6 +90,11 @@ class Names:
         if found:
             cause = f"row {at.line} names '{name}', which fits {_choices(found)}"
             raise refusal(Rule.UNMATCHED_ROW, at, cause, "give the qualified name or the id")
+        if paths := inherited_paths(re.sub(r"\[\d+\](?=::|$)", "", name), self._all):
+            member = qualified_name(paths[0][-1])
+            cause = f"row {at.line} names '{name}', which is only inherited, and so has no row of its own"
+            remedy = f"name '{member}' to rate it in every usage, or redefine it in this one in the model"
+            raise refusal(Rule.UNMATCHED_ROW, at, cause, remedy)
         cause = f"row {at.line} names '{name}', which is not in the model"
         remedy = self._suggestion(self._listed, name) or "mend the name, or delete the row"
         raise refusal(Rule.UNMATCHED_ROW, at, cause, remedy)

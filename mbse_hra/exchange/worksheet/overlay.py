@@ -136,14 +136,19 @@ class _TaskRows:
         self._reviser = Reviser(task, names, inheritance, problems)
         self._rated = [entry for entry in entries if entry.method]
         self._unrated = [entry for entry in entries if not entry.method]
+        is_assessed = bool(self._rated or assessments(task))
+        self._limiting = [entry for entry in self._unrated if is_assessed and "limit" in entry.row.cells]
+        """The rows with no method whose limit holds, since the task has a HEP from elsewhere."""
 
     def apply(self) -> None:
         for entry in self._unrated:
             self._warn_unused(entry)
-        if not self._rated:
+        if not (self._rated or self._limiting):
             return
         human_task = self._human_task()
-        revised = {type(a): a for a in (*([human_task] if human_task else []), *self._assessments())}
+        stated = [a for a in self._task.annotations if isinstance(a, Assessment)]
+        assessed = self._assessments() if self._rated else stated
+        revised = {type(a): a for a in (*([human_task] if human_task else []), *assessed)}
         annotations = [
             revised.pop(type(a), None) if isinstance(a, Assessment | HumanTask) else a
             for a in self._task.annotations
@@ -156,6 +161,7 @@ class _TaskRows:
             tag
             for tag in row.cells
             if tag in _FEATURES
+            and not (tag == "limit" and self._limiting)
             and not self._reviser.is_untouched(row, _FEATURES[tag], entry.snapshot)
             and not (tag in TASK_TAGS and shows(row, _FEATURES[tag], getattr(current, tag), self._names))
         ]
@@ -167,14 +173,15 @@ class _TaskRows:
 
     def _human_task(self) -> HumanTask | None:
         cells: dict[str, tuple[Row, Snapshot]] = {}
-        for entry in self._rated:
-            for tag in sorted(TASK_TAGS.intersection(entry.row.columns)):
+        entries = (*self._rated, *self._limiting)
+        for entry in entries:
+            for tag in sorted(TASK_TAGS.intersection(entry.row.columns)) if entry.method else ["limit"]:
                 if tag not in cells or (tag in entry.row.cells and tag not in cells[tag][0].cells):
                     cells[tag] = (entry.row, entry.snapshot)
                 elif tag in entry.row.cells:
                     self._require_agreement(cells[tag][0], entry.row, tag)
         stated = own(self._task, HumanTask)
-        revised = self._reviser.revised(stated or HumanTask(location=self._rated[0].row.place), cells)
+        revised = self._reviser.revised(stated or HumanTask(location=entries[0].row.place), cells)
         return revised if stated or tags(revised) else None
 
     def _require_agreement(self, first: Row, second: Row, tag: str) -> None:
