@@ -22,7 +22,7 @@ BOUNDS = {
 def headline(result: Result) -> str:
     how = "as given" if result.method == "given" else f"by {result.method}"
     text = f"{result.measure} = {number(result.value)} {how}"
-    if result.lower is not None and result.upper is not None and result.lower != result.upper:
+    if result.lower is not None and result.upper is not None and number(result.lower) != number(result.upper):
         text += (
             f", {BOUNDS.get(result.bounds or '', 'bounds')} {number(result.lower)} to {number(result.upper)}"
         )

@@ -36,7 +36,7 @@ class Derivation(NamedTuple):
 
 def derivations(results: Sequence[Result], links: Links) -> Iterator[Derivation]:
     for result in results:
-        name = title(result) + (f" in variant {result.variant}" if result.variant else "")
+        name = title(result, links) + (f" in variant {result.variant}" if result.variant else "")
         place = links.place(result.subject.location)
         yield Derivation(anchor("r", result.id), name, headline(result), result, place, _steps(result, links))
 

@@ -113,7 +113,7 @@ def _results(changes: Sequence[ResultChange], links: Links) -> list[Block]:
     ]
     moves = [
         Interval(
-            _title(new),
+            _title(new, links),
             f"{number(old.value)} to {number(new.value)}",
             new.value,
             min(old.value, new.value),
@@ -149,12 +149,12 @@ def _trend(change: ResultChange) -> Content:
     return Status("higher" if new.value > old.value else "lower")
 
 
-def _title(result: Result) -> str:
-    return title(result) + (f" in {result.variant}" if result.variant else "")
+def _title(result: Result, links: Links) -> str:
+    return title(result, links) + (f" in {result.variant}" if result.variant else "")
 
 
 def _name(result: Result, links: Links) -> Content:
-    return joined(links.result(result, _title(result)), Aside(words(result.measure)))
+    return joined(links.result(result, _title(result, links)), Aside(words(result.measure)))
 
 
 def _given(value: Scalar | None) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -42,6 +43,10 @@ class Findings:
             self.worst.setdefault(verdict.result.id, verdict)
         self.tasks = sorted((r for r in self.results if r.kind == "task"), key=lambda r: -r.value)
         self.main = sorted(filter(self._is_main, self.results), key=self._rank) or self.of_kind("sequence")
+        # A definition's gate is no top event where its occurrences lie under other gates.
+        inner = (r.subject for r in self.results if r.kind == "gate" and not details(r)["top"])
+        parts = {kind for gate in inner for kind in self.study.occurrences.originals(gate)}
+        self.main = [r for r in self.main if r.id in self.worst or r.subject not in parts] or self.main
         changed = changed_results([result for study in studies for result in study.results])
         self.derived = sorted(changed, key=lambda r: (bool(r.variant), *self._rank(r)))
         self.links = Links(folder, self.study.elements, self.derived)
@@ -66,7 +71,12 @@ class Findings:
         elif result.kind == "procedure" and result.value:
             meaning = "How far the error would fall if that step never erred."
             steps = [node for node in found["nodes"] if node["improvement"]]
-            parts = [(n["name"] or n["id"], n["improvement"] / result.value, n["element_id"]) for n in steps]
+            counts = Counter(node["name"] for node in found["nodes"])
+            names = [n["name"] if n["name"] and counts[n["name"]] == 1 else n["id"] for n in steps]
+            parts = [
+                (name, n["improvement"] / result.value, n["element_id"])
+                for name, n in zip(names, steps, strict=True)
+            ]
         elif "shares" in found:
             meaning = "Each activity's estimated share of the risk."
             parts = [(a["name"], a["share"], a["element_id"]) for a in found["shares"]["activities"]]

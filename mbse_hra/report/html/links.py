@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import os
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from pathlib import Path, PurePath
 from urllib.parse import quote
@@ -14,6 +15,7 @@ from mbse_hra.model.navigation import kind_name, label, qualified_name
 from mbse_hra.model.results import Result
 from mbse_hra.report.html.blocks import Block, table
 from mbse_hra.report.html.cells import Link
+from mbse_hra.report.result_table import shorten
 
 
 def anchor(prefix: str, key: str) -> str:
@@ -30,6 +32,9 @@ class Links:
         self._folder = folder.absolute()
         self._elements = {element.id: element for element in elements}
         self._derived = {result.id for result in derived}
+        subjects = {result.subject.id: result for result in derived}
+        counts = Counter(result.name for result in subjects.values())
+        self._namesakes = shorten({key: r.element for key, r in subjects.items() if counts[r.name] > 1})
         self._mentioned: dict[str, Element] = {}
         self._files: dict[str, tuple[str, str]] = {}
 
@@ -50,11 +55,15 @@ class Links:
     def named(self, name: str, element_id: str) -> Link:
         return Link(name, self.address(element_id))
 
+    def name(self, result: Result) -> str:
+        """With as many owners as tell it from other results' elements, such as other occurrences."""
+        return self._namesakes.get(result.subject.id, result.name)
+
     def result(self, result: Result, text: str = "") -> Link:
         """A variant's result that has no derivation of its own equals the model's."""
         keys = (result.id, result.id.removesuffix(f"@{result.variant}"))
         address = next((f"#{anchor('r', key)}" for key in keys if key in self._derived), None)
-        return Link(text or result.name, address or self.address(result.subject.id), result.element)
+        return Link(text or self.name(result), address or self.address(result.subject.id), result.element)
 
     def place(self, location: Location | None, *, linked: bool = True) -> Link | None:
         if location is None:

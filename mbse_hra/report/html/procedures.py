@@ -17,7 +17,7 @@ from mbse_hra.report.html.links import Links, anchor
 
 Item = Mapping[str, Any]
 
-_MOST_PROCEDURES, _MOST_LEVELS = 20, 30
+_MOST_PROCEDURES, _MOST_LEVELS, _MOST_NAMED = 20, 30, 12
 _PAGE, _GAP = 1000, 40
 _KEY = note(
     "Each step shows its HEP, and how far the procedure's error would fall if the step never erred. "
@@ -31,6 +31,7 @@ def procedures(findings: Findings) -> list[Block]:
         found, links = details(result), findings.links
         blocks.append(Heading(links.result(result), headline(result)))
         blocks.append(note(f"It has gone wrong if, at the end: {found['condition']}"))
+        blocks += _readings(found)
         if found["omitted"]:
             blocks.append(caution(found["omitted"]))
         periods: list[list[Content]] = [
@@ -40,6 +41,28 @@ def procedures(findings: Findings) -> list[Block]:
         if len(periods) > 1:
             blocks += folded("By period", table("periods", ("Period", "Share of runs", "Error"), periods))
     return [_KEY, *blocks] if results else []
+
+
+def _readings(found: Item) -> list[Block]:
+    """What the drawing does not show, though the number rests on it."""
+    groups = {
+        "These decisions start rework, where a round replaces the one before": [
+            loop["decision"] for loop in found["loops"] if loop["repeats"] == "rework"
+        ],
+        "These decisions start new work, where the errors of every round count": [
+            loop["decision"] for loop in found["loops"] if loop["repeats"] == "new_work"
+        ],
+        "A wrong branch is an error in itself at": found["diagnoses"],
+        "These steps are not rated, and are taken never to go wrong": [
+            node["id"] for node in found["nodes"] if node["kind"] == "not_rated"
+        ],
+    }
+    blocks: list[Block] = []
+    for text, steps in groups.items():
+        if names := list(dict.fromkeys(steps)):
+            rest = f" and {len(names) - _MOST_NAMED:,} more" * (len(names) > _MOST_NAMED)
+            blocks.append(note(f"{text}: {', '.join(names[:_MOST_NAMED])}{rest}."))
+    return blocks
 
 
 def _gain(node: Item, result: Result) -> float | None:
@@ -111,10 +134,15 @@ def _steps(result: Result, links: Links) -> list[Block]:
     rows: list[list[Content]] = [
         [
             joined(links.named(node["name"] or node["id"], node["element_id"]), Aside(node["parent"])),
-            *(node[key] for key in ("hep", "visits", "eventual", "if_perfect")),
+            node["hep"],
+            node["visits"] and float(f"{node['visits']:.12g}"),
+            node["eventual"],
+            node["if_perfect"],
             Share(_gain(node, result)),
         ]
         for node in sorted(steps, key=lambda node: -round(_gain(node, result) or 0, 9))
     ]
-    columns = ("Step", "HEP", "Expected runs", "Wrong at the end", "Error if perfect", "Fall")
+    adds_work = any(loop["repeats"] == "new_work" for loop in details(result)["loops"])
+    wrong = "Last run wrong" if adds_work else "Wrong at the end"
+    columns = ("Step", "HEP", "Expected runs", wrong, "Error if perfect", "Fall")
     return table("steps", columns, rows, 8)

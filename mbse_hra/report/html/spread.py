@@ -28,7 +28,7 @@ def uncertainty(findings: Findings) -> list[Block]:
     shown, rest = first(sampled, 4 * _ROWS_IN_PLOT, "sampled results")
     rows = [
         Interval(
-            title(r),
+            title(r, links),
             figure(r.value, s["p05"], s["p95"]),
             r.value,
             s["p05"],
@@ -45,7 +45,7 @@ def uncertainty(findings: Findings) -> list[Block]:
         for at in range(0, len(rows), _ROWS_IN_PLOT)
     ]
     figures: list[list[Content]] = [
-        [links.result(r, title(r)), r.value, *(s[key] for key in _STATISTICS)] for r, s in sampled
+        [links.result(r, title(r, links)), r.value, *(s[key] for key in _STATISTICS)] for r, s in sampled
     ]
     columns = ("Result", "Point estimate", "Mean", "5th percentile", "Median", "95th percentile")
     text = (
@@ -119,7 +119,7 @@ def variants(findings: Findings) -> list[Block]:
             ]
             plots.append(
                 Figure(
-                    interval_plot(f"Variants {title(known)}", bands),
+                    interval_plot(f"Variants {title(known, findings.links)}", bands),
                     name,
                     "The flag is the limit." * (findings.limit(known) is not None),
                 )

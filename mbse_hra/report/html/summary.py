@@ -126,6 +126,7 @@ def _card(findings: Findings, result: Result) -> list[Block]:
             Paragraph(f"Best single change: {words(best['change'])}, giving {number(best['value'])}.")
         )
     heading = Heading(
-        findings.links.result(result, title(result)), f"{words(result.measure)} {number(result.value)}"
+        findings.links.result(result, title(result, findings.links)),
+        f"{words(result.measure)} {number(result.value)}",
     )
     return [heading, *blocks] if blocks else []

@@ -6,6 +6,8 @@ import re
 
 from markupsafe import Markup
 
+from mbse_hra.model.annotations import own
+from mbse_hra.model.classes import TreeStatement
 from mbse_hra.model.navigation import label, performers
 from mbse_hra.model.results import Result
 from mbse_hra.model.verdicts import Verdict
@@ -18,16 +20,16 @@ def words(code: str) -> str:
     return re.sub(r"\bhep\b", "HEP", code.replace("_", " "))
 
 
-def title(result: Result) -> str:
+def title(result: Result, links: Links) -> str:
     """Tells an element's results apart."""
     if not result.qualifier:
-        return result.name
-    return f"{result.name} ({words(result.measure) if result.governing else result.method})"
+        return links.name(result)
+    return f"{links.name(result)} ({words(result.measure) if result.governing else result.method})"
 
 
 def subject(result: Result, links: Links, measure: str = "") -> Markup:
     """A link to the result, above what owns its element."""
-    owner = result.element.removesuffix(result.name).removesuffix("::")
+    owner = result.element.removesuffix(links.name(result)).removesuffix("::")
     return joined(links.result(result), Aside(" · ".join(filter(None, (measure, owner)))))
 
 
@@ -38,7 +40,8 @@ def judged(verdict: Verdict, links: Links) -> Markup:
 
 
 def performer(result: Result) -> str:
-    return ", ".join(map(label, performers(result.subject)))
+    """A gate that holds a task does not perform it."""
+    return ", ".join(label(one) for one in performers(result.subject) if not own(one, TreeStatement))
 
 
 def figure(value: float, lower: float | None, upper: float | None) -> str:
