@@ -115,6 +115,16 @@ def test_every_result_lies_between_its_best_and_worst_cases(sysml, seed):
     } == {}
 
 
+def test_a_success_has_its_worst_case_where_a_procedure_could_be_certain_to_fail(sysml):
+    path = sysml("""#procedure action def Vent { action open { @Direct { hep = 0.2; error_factor = 10; } } }
+        part upset { @InitiatingEvent { frequency = 1.0; } }
+        #functionalEvent part vents; dependency vents to Vent; dependency upset to vents;
+        #eventSequence part vented; #onSuccess dependency vents to vented;
+        #eventSequence part burst; #onFailure dependency vents to burst;""")
+    worst = values_of(analyze(path, options=Options(case="worst")))
+    assert (worst["vented"], worst["burst"]) == pytest.approx((1 - 0.2 / 10, 1))
+
+
 LOGIC = {
     "@AndGate;": lambda whole, step, other: whole and step and other,
     "@OrGate;": lambda whole, step, other: whole or step or other,
