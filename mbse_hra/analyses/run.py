@@ -29,6 +29,7 @@ _EVERY_ANALYSIS = frozenset(name for name, _ in _ANALYSES)
 _UNFINISHED = (
     Rule.MISSING_INPUT,
     Rule.UNRESOLVED_REFERENCE,
+    Rule.WRONG_ELEMENT,
     Rule.AMBIGUOUS,
     Rule.INVALID_STRUCTURE,
     Rule.OUT_OF_RANGE,

@@ -15,7 +15,7 @@ from mbse_hra.model import classes as hra
 from mbse_hra.model.annotations import own
 from mbse_hra.model.classes import Annotation, Element, Model
 from mbse_hra.model.inheritance import lineage, parents
-from mbse_hra.model.navigation import label, performers, qualified_name
+from mbse_hra.model.navigation import label, owners, performers, qualified_name
 from mbse_hra.occurrences.declarations import Declarations
 from mbse_hra.occurrences.flattening import Flattener
 from mbse_hra.occurrences.references import uncounted
@@ -144,6 +144,16 @@ class Occurrences:
             self.occurrence(e) for e in {**types, **dict.fromkeys(parents(occurrence.declaration))}
         )
         return [m for e in definitions if self.is_type(e) for m in e.children if not self.is_type(m)]
+
+    def lent(self, element: Element) -> list[tuple[Element, Element]]:
+        """The definitions nested in it that are used only outside it, each with what a link to it means."""
+        found = []
+        for holder in self._of[element].shape.line:
+            for child in filter(self._declarations.is_type, holder.children):
+                if not any(holder in owners(heir) for heir in self._declarations.usages(child)):
+                    meant = self._references.resolve([child], self._of[element]).found
+                    found += [(self.occurrence(child), self._finished(each).element) for each in meant]
+        return found
 
     def holds_values(self, element: Element) -> bool:
         """Whether some member, at any depth, may have a rating, a chance or an event."""

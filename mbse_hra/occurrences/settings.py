@@ -11,9 +11,11 @@ from mbse_hra.foundation.diagnostics import Diagnostics, InputError, Location, r
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.model.annotations import info, own
 from mbse_hra.model.classes import (
+    Activity,
     Annotation,
     Assessment,
     Attribute,
+    Block,
     DesignVariant,
     Element,
     Flow,
@@ -168,9 +170,15 @@ class _Settings:
 
     def _redefine(self, name: str, at: Location | None) -> None:
         """If the name leads to a member that a usage only inherits, makes that the usage's own."""
-        if self._names.matches(name) or len(paths := inherited_paths(name, self._names)) != 1:
+        # The usage `pump` is not the definition `Pump`, though a name may differ in letter case.
+        is_exact = any(f"::{qualified_name(e)}".endswith(f"::{name}") for e in self._names.matches(name))
+        if is_exact or self._names.by_id(name) or len(paths := inherited_paths(name, self._names)) != 1:
             return
         owner, *members = paths[0]
+        for definition in (member for member in members if isinstance(member, Activity | Block)):
+            cause = f"'{label(definition)}' is a definition, which one usage cannot change for itself"
+            remedy = f"set {qualified_name(definition)}, or bind the tag to a parameter and set that"
+            raise refusal(Rule.UNSUPPORTED, at, cause, remedy)
         for member in members:
             local = member.id.removeprefix(f"{member.owner.id}::" if member.owner else "")
             new = type(member)(id=f"{owner.id}::{local}", name=member.name, location=member.location)

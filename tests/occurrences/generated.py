@@ -116,11 +116,7 @@ class Generated:
         if self.actions and self._chance(0.8):
             steps.insert(self.pick.randint(0, len(steps)), self._usage("sub", self.actions, 10))
         rate = Declared("rate", "parameter", value=self._value())
-        return Declared(name, "call", members=[rate, *steps], flows=self._chance() and self._may_flow(steps))
-
-    @staticmethod
-    def _may_flow(steps):
-        return all(step.count == 1 for step in steps)
+        return Declared(name, "call", members=[rate, *steps], flows=self._chance())
 
     def _part(self, name):
         members = [Declared("rate", "parameter", value=self._value()), self._rated("wears", "event")]

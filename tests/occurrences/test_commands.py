@@ -140,7 +140,8 @@ def test_a_yes_branch_off_a_decision_is_reported(cli, sysml, tmp_path, flows, fo
     case.assert_holds(in_form(cli, sysml(case.model), form, tmp_path / form), tmp_path)
 
 
-def test_a_gate_takes_the_steps_of_a_plain_action_that_it_holds(sysml):
+def test_a_gate_refuses_a_plain_action_whose_steps_could_be_combined_in_any_way(sysml):
     path = sysml(f"""action def Rig {{ action tie {hep(0.1)} action hook {hep(0.2)} }}
         #orGate part drops {{ action rig : Rig; }}""")
-    assert values_of(mbse_hra.analyze(path))["drops"] == pytest.approx(1 - 0.9 * 0.8)
+    with pytest.raises(mbse_hra.InputError, match="'tie' lies in 'rig', which is no gate"):
+        mbse_hra.analyze(path)

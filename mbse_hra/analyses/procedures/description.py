@@ -29,7 +29,7 @@ from mbse_hra.engines.expressions.tree import (
 )
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.model.classes import Element, Outcome, Procedure
-from mbse_hra.model.navigation import owners
+from mbse_hra.model.navigation import label, owners
 
 
 class Observed(NamedTuple):
@@ -118,6 +118,7 @@ def describe(
     if findings.failed:
         return None
     repeating = Repeating(flowchart, options, behaviour, vocabulary, declarations, findings)
+    _warn_of_merged_rounds(observed, repeating.rounds, vocabulary.statuses, findings)
     diagnoses = [] if stated else behaviour.diagnoses
     found = (
         vocabulary,
@@ -137,6 +138,20 @@ def read_by(options: Sequence[Option]) -> Iterator[str]:
     for option in options:
         for expression in (option.guard, *option.updates.values()):
             yield from keys(expression)
+
+
+def _warn_of_merged_rounds(
+    observed: Sequence[Observed], rounds: Sequence[Rounds], statuses: Statuses, findings: Findings
+) -> None:
+    """After a loop of new work a status tells of all rounds at once, so two need not be of the same item."""
+    for loop in rounds:
+        inside = sum(statuses.mask(("wrong", s)) | statuses.mask(("not yet", s)) for s in loop.steps)
+        for element, condition, outcome in observed:
+            asked = {key for key in keys(condition) if statuses.sets.get(key, 0) & inside}
+            if len(asked) > 1 and not (outcome and outcome.ever):
+                cause = f"'{label(element)}' combines statuses that may come from different rounds of a loop"
+                remedy = "to judge each round alone, set a defect inside the loop and name that"
+                findings.warning(Rule.AMBIGUOUS, element, cause, remedy)
 
 
 def _check_dependences(

@@ -34,7 +34,7 @@ class Ordering:
     def __init__(self, scope: Step, findings: Findings) -> None:
         self._scope, self._findings = scope, findings
         self.start = self._starts()
-        self._rank, self._back = _ranks(self.start)
+        self._rank, self._back, self._depth = _ranks(self.start)
         self._inputs: dict[Step, list[Edge]] = defaultdict(list)
         for edge in (*self.start, *(edge for step in self._rank for edge in step.outgoing)):
             self._inputs[edge.target].append(edge)
@@ -98,7 +98,13 @@ class Ordering:
             and (step.kind != "join" or count == len(step.incoming))
             and (step in ordered or step.kind not in (*ACTIONS, *DECISIONS) or self._by_objects(step))
         )
-        return min(ready, key=lambda s: (arrived[s] < len(self._inputs[s]), self._rank[s]), default=None)
+
+        def turn(step: Step) -> tuple[bool, int, int]:
+            """The parallel branches of a round run before a decision can start the next."""
+            loops = self._depth[step] if step.branches else 0
+            return arrived[step] < len(self._inputs[step]), loops, self._rank[step]
+
+        return min(ready, key=turn, default=None)
 
     def _by_objects(self, step: Step) -> bool:
         return all(edge.carries_object or edge in self._back for edge in self._inputs[step])
@@ -167,8 +173,8 @@ def _stands_for_join(step: Step) -> bool:
     return step.kind in DECISIONS and all(edge.carries_object for edge in step.incoming)
 
 
-def _ranks(start: list[Edge]) -> tuple[dict[Step, int], set[Edge]]:
-    """The reachable steps, a loop coming before what follows it; and the edges that close loops."""
+def _ranks(start: list[Edge]) -> tuple[dict[Step, int], set[Edge], Counter[Step]]:
+    """The reachable steps, a loop before what follows it; the edges that close loops; each step's depth."""
     order, back = _search(start, Counter())
     depth: Counter[Step] = Counter()
     latches = defaultdict(list)
@@ -184,7 +190,7 @@ def _ranks(start: list[Edge]) -> tuple[dict[Step, int], set[Edge]]:
                 pending += [edge.source for edge in step.incoming]
         depth.update(body)
     order, back = _search(start, depth)
-    return {step: at for at, step in enumerate(order)}, back
+    return {step: at for at, step in enumerate(order)}, back, depth
 
 
 def _search(start: list[Edge], depth: Counter[Step]) -> tuple[list[Step], set[Edge]]:

@@ -155,7 +155,10 @@ class Repeating:
             counters = {key for read in tests if read.isdisjoint(self._flaws) for key in read}
             for other in (other for other in self._loops if other.head == loop.head):
                 counts = {at for at in other.body if not counters.isdisjoint(self._written_at(at))}
-                for sender in other.senders if counts else ():
+                resets = (
+                    at for at in other.body - loop.body if not counters.isdisjoint(self._written_at(at))
+                )
+                for sender in other.senders if counts and not any(resets) else ():
                     if judged[sender].holder is None:
                         judged[sender] = self._counted(judged[sender], other, counts)
 
@@ -247,6 +250,7 @@ class Repeating:
         loops = {}
         for number, (region, inside) in enumerate(zip(regions, steps, strict=True)):
             senders = by_region[region]
+            self._check_parallel(inside, senders)
             self._warn_of_defects(inside, self._points[senders[0][0]].step, defects.of[number])
             if defects.of[number] or any(("wrong", step) in asked for step in inside):
                 loops[number] = senders, Rounds(region, list(filter(can_fail, inside)), [], [])
@@ -304,6 +308,16 @@ class Repeating:
         for at, following in enumerate(old):
             points[at].following = [way(at, branch) for branch in range(len(following))]
         self._flowchart.reconnect()
+
+    def _check_parallel(self, steps: Collection[Step], senders: Sequence[_Branch]) -> None:
+        for decision in dict.fromkeys(self._points[at].step for at, _ in senders):
+            ordering = self._flowchart.orderings[decision.owner or decision]
+            firings = (firing for firing in ordering.firings if firing.step is decision and firing.waiting)
+            late = {step for firing in firings for step in ordering.parallel_to(firing)}
+            for step in [s for s in steps if s in late and (can_fail(s) or s.kind == "submodel")][:1]:
+                cause = f"'{decision.name}' can start new work while '{step.name}' has yet to run"
+                remedy = "join the parallel branches before it"
+                self._findings.error(Rule.UNSUPPORTED, decision.element, cause, remedy)
 
     def _warn_of_defects(self, steps: Sequence[Step], decision: Step, kept: Collection[str]) -> None:
         updates = [

@@ -204,6 +204,8 @@ class _TreeReader:
                 cause = f"successions order the parts of '{node.name}', but its operator is {node.operator}"
                 self._error(Rule.CONFLICTING_INPUTS, node.element, cause, "remove them, or make it ord")
             return parts
+        if not following and len(set(map(self._study.occurrences.first_copy, parts))) == 1:
+            return parts
         later = {part for targets in following.values() for part in targets}
         chain = dict.fromkeys([part for part in parts if part not in later][:1])
         while chain and len(targets := following.get(next(reversed(chain)), set())) == 1:

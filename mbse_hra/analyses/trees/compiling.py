@@ -159,7 +159,7 @@ def certain_events(nodes: Sequence[Node], expansion: Expansion) -> dict[Event, b
         e: bool(e.probability)
         for e in events
         if e.probability in (0, 1)
-        and not (e.quantiles or e.interval or e in dependent or expansion.is_dependent(e))
+        and not (e.quantiles or len(set(e.span(True))) > 1 or e in dependent or expansion.is_dependent(e))
     }
 
 

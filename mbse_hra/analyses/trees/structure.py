@@ -55,6 +55,13 @@ class Structure:
             return [Arrow(gate, element) for gate in occurrences.referents(element)]
         members = (child for child in element.children if not occurrences.is_type(child))
         nested = [Arrow(found, m) for m in members for found in self.meant(m) if self.is_event(found)]
+        for definition, meant in occurrences.lent(element):
+            if self.is_event(meant) and definition.owner is element:
+                nested.append(Arrow(meant, definition))
+            elif self.is_event(meant):
+                cause = f"'{label(element)}' inherits '{label(definition)}', a definition that others use"
+                remedy = "give the gate a part or an action of that type, or move the definition out"
+                self.error(Rule.AMBIGUOUS, element, cause, remedy)
         return nested + self.arrows.get(element, [])
 
     def meant(self, element: Element) -> list[Element]:

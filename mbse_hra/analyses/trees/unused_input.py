@@ -42,6 +42,7 @@ def check_omissions(forest: Forest) -> None:
                     structure.warning(Rule.FOREIGN_INPUT, tree.initiator, cause, remedy, stated.place(tag))
     if not forest.study.diagnostics.errors:
         _warn_of_unused(forest)
+        _check_definitions(forest)
 
 
 def _check_leaf(structure: Structure, event: Element, role: hra.BasicEvent | hra.HouseEvent) -> None:
@@ -147,6 +148,36 @@ def _check_initiator(forest: Forest, initiator: Element) -> None:
                 structure.warning(
                     Rule.AMBIGUOUS, holder, cause, "give it the usages that it has, or remove it"
                 )
+
+
+def _check_definitions(forest: Forest) -> None:
+    """A link to a definition names an event of its own, which its usages are not."""
+    structure, occurrences, faults = forest.structure, forest.study.occurrences, forest.faults
+    groups = [e for e in structure.roles if isinstance(structure.roles[e], hra.CommonCauseGroup)]
+    named = {e for e in faults.nodes if not e.is_derived and occurrences.is_type(e)}
+    if not (groups or named):
+        return
+    inputs = {below for element in faults.nodes for below in faults.below(element)}
+    inputs.update(arrow.target for fork in structure.branches for arrow in structure.inputs(fork))
+    kinds = {kind: element for element in inputs for kind in occurrences.kinds(element)[1:]}
+    for group in groups:
+        members = [] if occurrences.template(group) else [arrow.target for arrow in structure.inputs(group)]
+        if lost := [member for member in members if member not in inputs and member in kinds]:
+            cause = f"'{label(group)}' has the definition '{label(lost[0])}', but trees hold its usages"
+            structure.error(Rule.AMBIGUOUS, group, cause, "make those usages its members")
+        elif members and inputs.isdisjoint(members) and not group.is_derived:
+            cause = f"no member of the group '{label(group)}' is in a tree"
+            structure.warning(
+                Rule.UNREACHABLE_STEP, group, cause, "give it dependencies on the trees' events"
+            )
+    for top in forest.tops if not named.isdisjoint(kinds) else ():
+        held = reachable([forest.gates[top]], faults.below)
+        for usage in held:
+            for kind in (kind for kind in occurrences.kinds(usage)[1:] if kind in named and kind in held):
+                if not occurrences.is_reference(usage):
+                    cause = f"a tree holds '{label(kind)}' and its usage '{label(usage)}' as two events"
+                    remedy = "if they are one, link to the usage"
+                    structure.warning(Rule.AMBIGUOUS, kind, cause, remedy)
 
 
 def _warn_of_unused(forest: Forest) -> None:

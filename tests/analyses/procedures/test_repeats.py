@@ -68,6 +68,20 @@ LOOPS = {
         1 - (0.72 / 0.82) ** 3,
         1,
     ),
+    "a side branch that is never joined": (
+        f"""{counter()} first start; then merge m; then fork f; then w; then side; action side {hep(0.2)} {W}
+        then assign i := i + 1; then decide more; if i < 2 then m; else done;""",
+        1 - 0.72**2,
+        0,
+    ),
+    # Two items are wrong with 0.19, which the check misses with 0.2.
+    "rework that resets the counter": (
+        f"""{counter()} first start; then merge m; then {W} then assign i := i + 1; then decide more;
+        if i < 2 then m; else ok; {FALLIBLE} if true then done; else reset;
+        action reset assign i := 0; then m;""",
+        0.038 / (0.038 + 0.81 * 0.8),
+        0,
+    ),
     "a multiplicity between successions": (f"first start; then action w[3] {hep(0.1)} then done;", 0.271, 0),
 }
 

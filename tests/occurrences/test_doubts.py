@@ -1,0 +1,85 @@
+"""Reuse that once gave a wrong number in silence: each is now right, refused, or reported."""
+
+import pytest
+
+import mbse_hra
+
+
+def event(probability):
+    return f"{{ @BasicEvent {{ probability = {probability}; }} }}"
+
+
+def rated(hep, more=""):
+    return f"{{ @Direct {{ hep = {hep}; }} {more} }}"
+
+
+FAN = f"part def Fan {{ part stalls {event(0.2)} }}"
+FEED = f"""part def Feed {{ part cut {event(0.1)} }}
+    part def Unit {{ ref part feed : Feed; #orGate part off {{ part own {event(0.5)} }}
+    dependency off to feed::cut; }}"""
+TYPES = f"part def A {event(0.1)} part def B {event(0.3)}"
+RIGHT = {
+    "a placeholder that a usage fills": (
+        f"""{FAN} part def Rack {{ part fans : Fan[*]; #orGate part hot; dependency hot to fans::stalls; }}
+        part r : Rack {{ part :>> fans[4]; }} #orGate part top; dependency top to r::hot;""",
+        1 - 0.8**4,
+    ),
+    "a reference that every usage binds": (
+        f"""{FEED} part f : Feed; part g : Feed; #andGate part top; dependency top to u::off, v::off;
+        part u : Unit {{ ref part :>> feed = f; }} part v : Unit {{ ref part :>> feed = f; }}""",
+        0.1 + 0.9 * 0.5**2,
+    ),
+    "a perform with an argument": (
+        f"""action a {rated(0.1, "in x;")} part p {{ attribute y; perform a {{ in x = y; }} }}
+        #andGate part top; dependency top to a, p::a;""",
+        0.1,
+    ),
+    "a nested definition that is used elsewhere": (
+        f"#orGate part top {{ {TYPES} }} #orGate part other {{ part a : top::A; }}",
+        1 - 0.9 * 0.7,
+    ),
+    "a nested definition that only types the gate's own parts": (
+        f"#orGate part top {{ part def A {event(0.1)} part a : A[2]; }}",
+        1 - 0.9**2,
+    ),
+}
+REFUSED = {
+    "refers to 2 occurrences": f"{FEED} part feeds : Feed[2]; part u : Unit;",
+    "inherits one maximum": f"""requirement def A {{ @Limit {{ maximum = 0.1; }} }} action a {rated(0.05)}
+        requirement def B {{ @Limit {{ maximum = 0.01; }} }} requirement r : A, B; satisfy r by a;""",
+    "but trees hold its usages": f"""part def A {event(0.1)} part def B {event(0.1)}
+        #andGate part top {{ part a : A; part b : B; }}
+        part both {{ @CommonCauseGroup {{ beta = 0.2; }} }} dependency both to A, B;""",
+}
+WARNED = {
+    "inherits one probability": f"{TYPES} #orGate part top {{ part x : A, B; }}",
+    "as two events": f"{TYPES} #andGate part top {{ part a : A; }} dependency top to A;",
+    "counts as a second one": f"""action def Job {{ action t {rated(0.1)} }} action job : Job;
+        part p {{ perform job {{ action :>> t {rated(0.3)} }} }}""",
+    "different rounds": f"""action def P {{ @Procedure {{ error = "a.incorrect and b.correct"; }}
+        first start; then merge m; then action a {rated(0.1)} then action b {rated(0.2)}
+        then decide more {{ @Chance {{ probability = 0.5; }} }} if true then m; else done; }}""",
+}
+
+
+@pytest.mark.parametrize(("text", "expected"), RIGHT.values(), ids=RIGHT)
+def test_the_value_is_right(sysml, text, expected):
+    (top,) = (result for result in mbse_hra.analyze(sysml(text)).results if result.name == "top")
+    assert top.value == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("words", REFUSED)
+def test_it_is_refused(sysml, words):
+    with pytest.raises(mbse_hra.InputError, match=words):
+        mbse_hra.analyze(sysml(REFUSED[words]))
+
+
+@pytest.mark.parametrize("words", WARNED)
+def test_it_gets_a_warning(sysml, words):
+    assert any(words in found.cause for found in mbse_hra.analyze(sysml(WARNED[words])).diagnostics)
+
+
+def test_one_usage_cannot_set_a_nested_definition(sysml):
+    path = sysml(f"#orGate part def Train {{ action def X {rated(0.1)} }} part a : Train; part b : Train;")
+    with pytest.raises(mbse_hra.InputError, match="one usage cannot change"):
+        mbse_hra.analyze(path, settings={"a::X.hep": 0.2})
