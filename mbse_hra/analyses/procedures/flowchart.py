@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -143,16 +144,17 @@ class Flowchart:
 
 
 def _distinct(firings: list[Firing]) -> list[Firing]:
-    """A step that several flows lead to is one point, if the same follows it by whichever flow it came."""
-    while True:
-        first: dict[tuple[Step, tuple[int, ...]], int] = {}
-        numbers = [first.setdefault((step, tuple(following)), len(first)) for step, following, _ in firings]
-        if len(first) == len(firings):
+    """A step is one point wherever the same follows it, by whichever flows a run has come."""
+    kinds: Sequence[object] = [firing.step for firing in firings]
+    count = 0
+    while count < len(found := {kind: number for number, kind in enumerate(dict.fromkeys(kinds))}):
+        if (count := len(found)) == len(firings):
             return firings
-        firings = [
-            firing._replace(following=[to if to == FINISHED else numbers[to] for to in firing.following])
-            for firing in dict(zip(numbers, firings, strict=True)).values()
-        ]
+        numbers = [found[kind] for kind in kinds]
+        ways = [[to if to == FINISHED else numbers[to] for to in firing.following] for firing in firings]
+        kinds = [(number, *following) for number, following in zip(numbers, ways, strict=True)]
+    kept = {number: at for at, number in enumerate(numbers)} if firings else {}
+    return [firings[at]._replace(following=ways[at]) for at in kept.values()]
 
 
 def in_closed_loop(sources: Indices, targets: Indices, stuck: Mask) -> Mask:

@@ -74,6 +74,13 @@ LOOPS = {
         1 - 0.72**2,
         0,
     ),
+    "a side branch that may end": (
+        f"""{counter()} first start; then merge m; then {W} then fork f; then count; then q;
+        decide q {{ @Chance {{ probability = 0.5; }} }} if true then side; else done; action side {hep(0.2)}
+        action count assign i := i + 1; then decide more; if i < 3 then m; else done;""",
+        1 - (0.9 * 0.9) ** 3,
+        0,
+    ),
     # Two items are wrong with 0.19, which the check misses with 0.2.
     "rework that resets the counter": (
         f"""{counter()} first start; then merge m; then {W} then assign i := i + 1; then decide more;
