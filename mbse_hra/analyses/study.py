@@ -136,6 +136,16 @@ class Study:
             remedy = "remove the value of one of them"
             self.diagnostics.warning(rule, element.location, cause, remedy, qualified_name(element))
 
+    def warn_of_second_runs(self, steps: Iterable[Element]) -> None:
+        """For the tasks of one procedure or sequence, which it takes to be separate."""
+        first: dict[Element, Element] = {}
+        for step in steps:
+            if (other := first.setdefault(task := self.occurrences.task_named(step), step)) is not step:
+                cause = f"'{label(other)}' and '{label(step)}' both stand for '{label(task)}'"
+                cause += ", but count as two runs of which neither mends the other"
+                remedy = "for rework, lead a flow back to the step; for two tasks, call one definition twice"
+                self.diagnostics.warning(Rule.AMBIGUOUS, step.location, cause, remedy, qualified_name(step))
+
     def warn_of_unused(
         self, used: Iterable[Element], remedies: Mapping[type[Annotation], str], what: str
     ) -> None:

@@ -98,6 +98,21 @@ class Occurrences:
         parts = (g for g in shape.heads[0].generals if isinstance(g, hra.Part) and g not in shape.replaced)
         return next((self.occurrence(part) for part in parts if not part.multiplicity), None)
 
+    def task_named(self, step: Element) -> Element:
+        """The single action that a step performs, or subsets and adds nothing to; and else the step."""
+
+        def named(element: Element) -> Iterator[Element]:
+            occurrence = self._of[element]
+            replaced = occurrence.shape.replaced
+            if self.is_reference(element):
+                yield self.canonical(element)
+            elif not any(holder.annotations or holder.children for holder in replaced):
+                for general in (g for g in replaced[-1].generals if isinstance(g, hra.Action)):
+                    found = self._references.resolve([general], occurrence, exposing=False).found
+                    yield from (self._finished(each).element for each in found if not general.multiplicity)
+
+        return list(reachable([step], named))[-1]
+
     def is_type(self, element: Element) -> bool:
         """Whether it is a definition that is used or specialised."""
         return self._declarations.is_type(self._of[element].declaration)

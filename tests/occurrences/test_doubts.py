@@ -56,6 +56,8 @@ WARNED = {
     "as two events": f"{TYPES} #andGate part top {{ part a : A; }} dependency top to A;",
     "counts as a second one": f"""action def Job {{ action t {rated(0.1)} }} action job : Job;
         part p {{ perform job {{ action :>> t {rated(0.3)} }} }}""",
+    "count as two runs": f"""action a {rated(0.1)} action def S {{ @Therp {{ fails_when = "all_steps"; }}
+        perform action x ::> a; perform action y ::> a; }}""",
     "different rounds": f"""action def P {{ @Procedure {{ error = "a.incorrect and b.correct"; }}
         first start; then merge m; then action a {rated(0.1)} then action b {rated(0.2)}
         then decide more {{ @Chance {{ probability = 0.5; }} }} if true then m; else done; }}""",
@@ -83,3 +85,23 @@ def test_one_usage_cannot_set_a_nested_definition(sysml):
     path = sysml(f"#orGate part def Train {{ action def X {rated(0.1)} }} part a : Train; part b : Train;")
     with pytest.raises(mbse_hra.InputError, match="one usage cannot change"):
         mbse_hra.analyze(path, settings={"a::X.hep": 0.2})
+
+
+def test_an_activitys_conditions_read_the_arguments_of_its_call(sysml):
+    functions = ", ".join(
+        f"CognitiveFunction::{f}" for f in ("observation", "interpretation", "planning", "execution")
+    )
+    path = sysml(f"""attribute def Stroke;
+        attribute strokes : ScalarValues::Integer := 0 {{ @IntegerRange {{ maximum = 5; }} }}
+        state def Counter {{ entry; then Ready; state Ready;
+            transition first Ready accept Stroke if strokes < 5
+                do assign strokes := strokes + 1 then Ready; }}
+        action def Prime {{ in wanted : ScalarValues::Integer default 1;
+            @TaskActivity {{ repeat_condition = "strokes < wanted";
+                completion_condition = "strokes >= wanted"; }}
+            action pull {{ @HumanAction {{ signal = Stroke.metadata; }} }} }}
+        part def Rig {{ @TaskModel; @Cognition {{ cpc_sum = 0; switched_off = ({functions}); }}
+            action job {{ @TaskActivity; action prime : Prime {{ in wanted = 4; }} }} state counter : Counter;
+            attribute primed : ScalarValues::Boolean {{ @Outcome {{ condition = "strokes == 4"; }} }} }}""")
+    # With every error switched off, the person pulls as often as the call asks.
+    assert [result.value for result in mbse_hra.analyze(path).results] == [1]

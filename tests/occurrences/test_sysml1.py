@@ -156,6 +156,7 @@ MODELS = {
     "a value pin": (
         activity(
             "Dose",
+            uml("ownedParameter", "Parameter", "litres"),
             BY_EYE,
             node("DecisionNode", "how"),
             node("OpaqueAction", "pour"),

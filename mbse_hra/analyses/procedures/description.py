@@ -70,6 +70,7 @@ def describe(
     met = {point.step for point in flowchart.points}
     steps = [step for step in flowchart.steps if step in met and step.kind in (*ACTIONS, *DECISIONS)]
     options = {step: behaviour.options(step) for step in steps}
+    study.warn_of_second_runs(step.element for step in steps if step.kind == "task")
     stated = procedure.error and vocabulary.condition(
         procedure.error, root, procedure.place("error"), "the error"
     )

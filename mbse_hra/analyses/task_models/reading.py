@@ -174,8 +174,8 @@ class _Reader:
         stated = own(node.element, TaskActivity)
         for tag in CONDITIONS:
             if stated and (text := getattr(stated, tag)) and text.strip():
-                scope, what = stated.origin(tag).element or node.element, f"the {tag.replace('_', ' ')}"
-                node.conditions[tag] = variables.condition(text, scope, stated.place(tag), what) or FALSE
+                at, what = stated.place(tag), f"the {tag.replace('_', ' ')}"
+                node.conditions[tag] = variables.condition(text, node.element, at, what) or FALSE
         if (holder := node.effect) is None:
             return
         assignments = variables.effect(holder.effect, holder, holder.location, "the assignment")

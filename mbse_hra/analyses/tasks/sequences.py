@@ -62,6 +62,7 @@ class Sequences:
         ]
         if findings:
             raise RatingError(*findings)
+        self._study.warn_of_second_runs(order)
         for step in order:
             if not any(is_sequence(stated, step) for stated in assessments(step)):
                 self._study.warn_of_hidden_inputs(step)

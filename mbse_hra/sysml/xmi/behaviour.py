@@ -51,10 +51,13 @@ class Behaviour:
         return given
 
     def _arguments(self, call: Node, called: Node) -> None:
-        """The argument pins match the input parameters in order."""
+        """An argument pin matches the input parameter of its name. The other pins match the rest in order."""
         inputs = [p for p in called.all("ownedParameter") if p.attributes.get("direction", "in")[:2] == "in"]
-        for pin, parameter in zip(call.all("argument"), inputs, strict=False):
-            if parameter.element is None:
+        named = {p.attributes["name"]: p for p in inputs if p.attributes.get("name")}
+        pins = {pin: named.pop(pin.attributes.get("name", ""), None) for pin in call.all("argument")}
+        rest = (parameter for parameter in inputs if parameter not in pins.values())
+        for pin, matched in pins.items():
+            if (parameter := matched or next(rest, None)) is None or parameter.element is None:
                 continue
             if metaclass_of(pin) == "ValuePin" and (value := pin.first("value")):
                 self.give(pin, parameter.element, value_text(value, self._workspace))
