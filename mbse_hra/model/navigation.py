@@ -130,6 +130,10 @@ class NameIndex:
                 return found
         return []
 
+    def has_exactly(self, name: str) -> bool:
+        """With the same letter case, which alone tells a usage ``pump`` from its definition ``Pump``."""
+        return name in self._by_id or name in self._by_name or name in self._by_ending
+
     def nearest(self, name: str) -> str | None:
         """A known name that ``name`` may misspell."""
         depth = name.count("::")

@@ -85,7 +85,7 @@ class Declarations:
             return ()
         start = f"redefined = {qualified_name(element.owner)}::"
         names = (route.removeprefix(start) for route in element.routes if route.startswith(start))
-        return next((path[1:] for name in names for path in _onward([element.owner], name.split("::"))), ())
+        return next((path[1:] for name in names for path in onward([element.owner], name.split("::"))), ())
 
     def paths(self, holder: Element, key: str, values: Sequence[Element]) -> list[Path]:
         """For each value of a field or a tag, the way to it. Routes that an edit has outdated are ignored."""
@@ -107,7 +107,7 @@ class Declarations:
         names = name.split("::")
         for length in range(len(names), 0, -1):
             for head in self._by_name.get("::".join(names[:length]), ()):
-                yield from _onward([head], names[length:])
+                yield from onward([head], names[length:])
 
     @cached_property
     def recursive(self) -> dict[Element, Element]:
@@ -241,7 +241,7 @@ def inherited_paths(name: str, index: NameIndex) -> list[Path]:
     names = name.split("::")
     for length in range(len(names) - 1, 0, -1):
         heads = index.matches("::".join(names[:length]))
-        if found := [path for head in heads for path in _onward([head], names[length:])]:
+        if found := [path for head in heads for path in onward([head], names[length:])]:
             return found
     return []
 
@@ -270,7 +270,8 @@ def _performs(element: Element, action: Element) -> bool:
     return element.name in ("", action.name) or element.owner in action.performers
 
 
-def _onward(path: list[Element], names: Sequence[str]) -> Iterator[Path]:
+def onward(path: list[Element], names: Sequence[str]) -> Iterator[Path]:
+    """The path continued through the own or inherited members of these names, if it has them."""
     for name in names:
         members = (child for holder in lineage(path[-1]) for child in holder.children)
         if (member := next((child for child in members if label(child) == name), None)) is None:

@@ -13,7 +13,7 @@ from mbse_hra.model.classes import Annotation, Attribute, Element, Parameter
 from mbse_hra.model.inheritance import effective
 from mbse_hra.model.navigation import NameIndex, label, owners
 from mbse_hra.model.reflection import Origin
-from mbse_hra.occurrences.declarations import Path, inherited_paths
+from mbse_hra.occurrences.declarations import Path, inherited_paths, onward
 from mbse_hra.occurrences.names import Names
 from mbse_hra.occurrences.references import References
 from mbse_hra.occurrences.settings import parse_setting, tag_feature, tag_value
@@ -80,16 +80,24 @@ class Parameters:
             parameter = other
 
     def _path(self, holder: Element, name: str, at: Location | None) -> Path:
+        parts = name.replace(".", "::").split("::")
+        for scope in (holder, *owners(holder)) if len(parts) > 1 else ():
+            for _, *near in onward([scope], parts):
+                if effective(near[-1], Parameter):
+                    return near
         found = self._parameters.matches(name)
-        if not found:
+        if not self._parameters.has_exactly(name):
             for path in inherited_paths(name.replace(".", "::"), self._everything):
                 if effective(path[-1], Parameter):
                     return path
+        if len(found) == 1:
+            return found
+        if not found:
             attributes = NameIndex(e for e in self._tree.declarations.elements if isinstance(e, Attribute))
             if plain := attributes.matches(name):
                 cause = f"the attribute '{label(plain[0])}' is not marked as a parameter"
                 raise refusal(Rule.WRONG_ELEMENT, at, cause, "annotate it with Parameter")
-        for scope in (holder, *owners(holder)) if len(found) > 1 else ():
+        for scope in (holder, *owners(holder)):
             for space in self._tree.shapes.of(scope).line:
                 if len(near := [parameter for parameter in found if parameter.owner is space]) == 1:
                     return near

@@ -24,7 +24,7 @@ from mbse_hra.model.classes import (
     Parameter,
 )
 from mbse_hra.model.copying import FlatModel
-from mbse_hra.model.inheritance import assessments, effective, lineage
+from mbse_hra.model.inheritance import assessments, effective, lineage, performed
 from mbse_hra.model.navigation import NameIndex, adopt, label, qualified_name, walk
 from mbse_hra.model.reflection import Feature, Origin
 from mbse_hra.model.tag_values import parse_scalar
@@ -170,11 +170,12 @@ class _Settings:
 
     def _redefine(self, name: str, at: Location | None) -> None:
         """If the name leads to a member that a usage only inherits, makes that the usage's own."""
-        # The usage `pump` is not the definition `Pump`, though a name may differ in letter case.
-        is_exact = any(f"::{qualified_name(e)}".endswith(f"::{name}") for e in self._names.matches(name))
-        if is_exact or self._names.by_id(name) or len(paths := inherited_paths(name, self._names)) != 1:
+        if self._names.has_exactly(name) or len(paths := inherited_paths(name, self._names)) != 1:
             return
         owner, *members = paths[0]
+        for reference in (e for e in paths[0][:-1] if e.is_reference or performed(e)):
+            cause = f"'{label(reference)}' only refers to something, so it has no members of its own to set"
+            raise refusal(Rule.UNSUPPORTED, at, cause, "set them where that is declared")
         for definition in (member for member in members if isinstance(member, Activity | Block)):
             cause = f"'{label(definition)}' is a definition, which one usage cannot change for itself"
             remedy = f"set {qualified_name(definition)}, or bind the tag to a parameter and set that"

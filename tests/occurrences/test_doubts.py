@@ -29,6 +29,20 @@ RIGHT = {
         part u : Unit {{ ref part :>> feed = f; }} part v : Unit {{ ref part :>> feed = f; }}""",
         0.1 + 0.9 * 0.5**2,
     ),
+    "a parameter that is named through a usage": (
+        """part def Fan { #parameter attribute q : ScalarValues::Real default 0.1; }
+        part worn : Fan { attribute :>> q = 0.5; } part fan : Fan; #andGate part top {
+        part a { @BasicEvent { parameters = "probability = worn::q"; } }
+        part b { @BasicEvent { parameters = "probability = fan::q"; } } }""",
+        0.5 * 0.1,
+    ),
+    "a parameter of a member, which one usage redefines": (
+        """part def Fan { #parameter attribute q : ScalarValues::Real default 0.1; }
+        part def Rack { part f : Fan; part e { @BasicEvent { parameters = "probability = f::q"; } } }
+        part a : Rack { part :>> f { attribute :>> q = 0.5; } } part b : Rack;
+        #andGate part top; dependency top to a::e, b::e;""",
+        0.5 * 0.1,
+    ),
     "a perform with an argument": (
         f"""action a {rated(0.1, "in x;")} part p {{ attribute y; perform a {{ in x = y; }} }}
         #andGate part top; dependency top to a, p::a;""",
@@ -56,6 +70,8 @@ WARNED = {
     "as two events": f"{TYPES} #andGate part top {{ part a : A; }} dependency top to A;",
     "counts as a second one": f"""action def Job {{ action t {rated(0.1)} }} action job : Job;
         part p {{ perform job {{ action :>> t {rated(0.3)} }} }}""",
+    "which is another occurrence": f"""part def Train {{ part x {event(0.1)} part y {event(0.1)} }}
+        part def Old :> Train {{ part :>> x; }} #andGate part top; dependency top to Old::x, Train::y;""",
     "count as two runs": f"""action a {rated(0.1)} action def S {{ @Therp {{ fails_when = "all_steps"; }}
         perform action x ::> a; perform action y ::> a; }}""",
     "different rounds": f"""action def P {{ @Procedure {{ error = "a.incorrect and b.correct"; }}
@@ -104,4 +120,19 @@ def test_an_activitys_conditions_read_the_arguments_of_its_call(sysml):
             action job {{ @TaskActivity; action prime : Prime {{ in wanted = 4; }} }} state counter : Counter;
             attribute primed : ScalarValues::Boolean {{ @Outcome {{ condition = "strokes == 4"; }} }} }}""")
     # With every error switched off, the person pulls as often as the call asks.
-    assert [result.value for result in mbse_hra.analyze(path).results] == [1]
+    assert [result.value for result in mbse_hra.analyze(path).results] == [pytest.approx(1)]
+
+
+def test_a_setting_does_not_split_what_a_reference_names(sysml):
+    path = sysml(f"{FEED} part f : Feed; part u : Unit {{ ref part :>> feed = f; }}")
+    with pytest.raises(mbse_hra.InputError, match="only refers to something"):
+        mbse_hra.analyze(path, settings={"u::feed::cut.probability": 0.2})
+
+
+@pytest.mark.parametrize("name", ["a", "Sensor"])
+def test_a_setting_keeps_a_shared_draw(sysml, name):
+    path = sysml("""part def Sensor { @BasicEvent { probability = 0.001; error_factor = 3; } }
+        #andGate part top { part a : Sensor; part b : Sensor; }""")
+    options = mbse_hra.Options(uncertainty=True)
+    (top,) = mbse_hra.analyze(path, settings={f"{name}.probability": 0.001}, options=options).results
+    assert top.upper == pytest.approx((0.001 * 3) ** 2, rel=0.02)

@@ -15,7 +15,8 @@ from mbse_hra.engines.sampling import Numbers
 from mbse_hra.foundation.diagnostics import refusal
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.methods.distributions import between
-from mbse_hra.model.classes import BasicEvent, Element, InitiatingEvent, UncertainEvent
+from mbse_hra.model.annotations import own
+from mbse_hra.model.classes import Annotation, BasicEvent, Element, InitiatingEvent, UncertainEvent
 from mbse_hra.model.navigation import qualified_name
 from mbse_hra.model.results import Input, Result, tag_inputs
 
@@ -90,7 +91,7 @@ def _valued(
     if spread := stated_spread(stated, value, name):
         event.quantiles = lambda u: scale(spread.quantiles(u))
         # A value from one definition or parameter is one unknown, however many events have it.
-        event.draw = qualified_name(stated.origin(tag).element or study.occurrences.declaration(element))
+        event.draw = qualified_name(_giver(study, element, type(stated), tag))
         if case != "nominal" or study.options.uncertainty:
             # The mean of a very skewed distribution lies outside its percentiles.
             ends = min(spread.in_case("best"), value), max(spread.in_case("worst"), value)
@@ -100,3 +101,14 @@ def _valued(
             event.probability = ends[case == "worst"]
             inputs.append(Input("case", case, "setting"))
     return event
+
+
+def _giver(study: Study, element: Element, kind: type[Annotation], tag: str) -> Element:
+    """What the model takes the value from. A setting does not change which events share a draw."""
+    giver = element
+    for holder in study.occurrences.kinds(element):
+        if (stated := own(holder, kind)) and getattr(stated, tag) is not None:
+            giver = stated.origin(tag).element or holder
+            if stated.origin(tag).via != "setting":
+                break
+    return giver

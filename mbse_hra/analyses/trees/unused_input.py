@@ -155,6 +155,7 @@ def _check_definitions(forest: Forest) -> None:
     structure, occurrences, faults = forest.structure, forest.study.occurrences, forest.faults
     groups = [e for e in structure.roles if isinstance(structure.roles[e], hra.CommonCauseGroup)]
     named = {e for e in faults.nodes if not e.is_derived and occurrences.is_type(e)}
+    _warn_of_two_kinds(forest)
     if not (groups or named):
         return
     inputs = {below for element in faults.nodes for below in faults.below(element)}
@@ -178,6 +179,23 @@ def _check_definitions(forest: Forest) -> None:
                     cause = f"a tree holds '{label(kind)}' and its usage '{label(usage)}' as two events"
                     remedy = "if they are one, link to the usage"
                     structure.warning(Rule.AMBIGUOUS, kind, cause, remedy)
+
+
+def _warn_of_two_kinds(forest: Forest) -> None:
+    """SysML v1 has no name for what a subtype inherits, so a link to the parent's member may well mean it."""
+    occurrences = forest.study.occurrences
+    if not any(e.owner and occurrences.is_type(e.owner) for e in forest.faults.nodes):
+        return
+    for top in forest.tops:
+        held = reachable([forest.gates[top]], forest.faults.below)
+        subtypes = (e.owner for e in held if isinstance(e.owner, hra.Block | hra.Activity))
+        for subtype in dict.fromkeys(subtypes):
+            for member in (m for m in subtype.children if m.is_derived and m not in held):
+                if (general := occurrences.declaration(member)) in held and general.owner:
+                    cause = f"a tree holds members of '{label(subtype)}', but the '{label(general)}'"
+                    cause += f" of '{label(general.owner)}', which is another occurrence"
+                    remedy = f"if that of '{label(subtype)}' is meant, redefine it there and link to that"
+                    forest.structure.warning(Rule.AMBIGUOUS, general, cause, remedy)
 
 
 def _warn_of_unused(forest: Forest) -> None:
