@@ -65,14 +65,15 @@ class Reuse:
                 add_gap(user, clause)
 
     def refuse_members(self, holders: Iterable[Element], clause: str) -> None:
-        """Gives a gap to the values and annotated elements that they own or inherit, at any depth."""
+        """Gives a gap to each value, action and annotated element that they hold or inherit, however deep."""
 
         def contents(element: Element) -> list[Element]:
             self._marked[element] += 1
             if self._marked[element] > _MOST_GAPS:
                 return []
             for child in element.children:
-                if child.kind is Kind.ATTRIBUTE or (child.annotations and child.kind is not Kind.COMMENT):
+                is_annotated = child.annotations and child.kind is not Kind.COMMENT
+                if is_annotated or child.kind in (Kind.ATTRIBUTE, Kind.ACTION):
                     add_gap(child, clause)
             return [*(c for c in element.children if not c.is_reference), *parents(element)]
 

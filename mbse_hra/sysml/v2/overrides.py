@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from mbse_hra.foundation.graphs import reachable
 from mbse_hra.sysml.graph import Element, Kind
 from mbse_hra.sysml.reuse import Reuse, add_gap, lineage, parents
 from mbse_hra.sysml.v2.elements import Elements
@@ -23,7 +24,7 @@ def read_overrides(elements: Elements) -> None:
         if node.keyword in ("bind", "binding"):
             _binding(node, elements, reuse)
         elif element.kind is Kind.SATISFY and element.children:
-            _satisfy_body(node, element, elements, reuse)
+            _satisfy_body(node, element, elements)
         elif element.kind in _USAGES and _PORTIONS.intersection(node.modifiers):
             _portion(element, reuse)
         elif element.kind is Kind.ATTRIBUTE and node.value:
@@ -70,10 +71,15 @@ def _binding(node: Node, elements: Elements, reuse: Reuse) -> None:
         reuse.refuse_members(structure, clause)
 
 
-def _satisfy_body(node: Node, element: Element, elements: Elements, reuse: Reuse) -> None:
+def _satisfy_body(node: Node, element: Element, elements: Elements) -> None:
     """A satisfy that redefines something is a usage of its requirement, and that usage is satisfied."""
-    changes = (c for c in element.children if c.kind in (Kind.ATTRIBUTE, Kind.REQUIREMENT))
-    if not any(changes) or not any(target in reuse.annotated for target in element.targets):
+
+    def stated(holder: Element) -> list[Element]:
+        return [child for child in holder.children if child.kind in (Kind.ATTRIBUTE, Kind.REQUIREMENT)]
+
+    # Not what its subject holds: rating an action must not change how the rest is read.
+    required = reachable(element.targets, lambda e: (*stated(e), *parents(e)))
+    if not stated(element) or not any(e.annotations for e in required):
         return
     link = elements.add(element.owner, Kind.SATISFY, f"(satisfy {element.id})", node, "satisfy")
     link.sources, link.targets, link.gaps = element.sources, (element,), element.gaps
@@ -97,7 +103,7 @@ def _portion(element: Element, reuse: Reuse) -> None:
     for holder in lineage(element):
         if holder not in whole and holder is not element:
             for member in (holder, *holder.children):
-                if member.annotations or member in reuse.annotated:
+                if member in reuse.bearing:
                     add_gap(member, clause)
     for general in changed:
         if general.owner in whole:
@@ -105,7 +111,7 @@ def _portion(element: Element, reuse: Reuse) -> None:
             reuse.refuse_members([general], clause)
     element.definition, element.generals, element.subsetted, element.paths = None, (), (), {}
     element.is_reference = None
-    if element.annotations:
+    if element.annotations or element.kind is Kind.ACTION:
         add_gap(element, clause)
     elif not element.children:
         element.kind, element.multiplicity = Kind.OTHER, ""

@@ -60,7 +60,7 @@ class Overrides:
         return [f for f in features if any(f.encode() in d.data for d in self._workspace.documents)]
 
     def _redefined_type(self, new: Element, old: Element) -> None:
-        if new in self._reuse.annotated or old in self._reuse.annotated:
+        if new in self._reuse.bearing or old in self._reuse.bearing:
             way_on = "redefine a property or a call that has it as its type instead"
             clause = f"the redefinition of '{old.name}' by '{_name(new)}' is not read ({way_on})"
             add_gap(old, clause)
