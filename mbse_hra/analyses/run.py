@@ -7,6 +7,7 @@ from importlib import import_module
 
 from mbse_hra.analyses.options import Options
 from mbse_hra.analyses.study import Study
+from mbse_hra.foundation.collector import collector_paused
 from mbse_hra.foundation.diagnostics import Diagnostic, Diagnostics, InputError
 from mbse_hra.foundation.progress import Progress, silent
 from mbse_hra.foundation.rule_ids import Rule
@@ -49,7 +50,8 @@ def run_study(
     problems = Diagnostics()
     changed = apply_settings(model, settings, problems)
     try:
-        occurrences = Occurrences(changed, problems)
+        with collector_paused():
+            occurrences = Occurrences(changed, problems)
     except InputError as error:
         problems.extend(error.diagnostics)
         occurrences = Occurrences(Model(), problems)

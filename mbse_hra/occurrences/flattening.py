@@ -117,9 +117,15 @@ class Flattener:
 
     def _join(self, occurrence: Occurrence, link: hra.Link) -> None:
         """A flow enters the first of several copies of a step, and leaves the last."""
+        owner = occurrence.owner
+        is_plain = owner and owner.is_declared and len(owner.shape.line) == 1 and not owner.shape.deep
+        home = owner.declaration if owner and is_plain else None
         for side, pick in (("sources", -1), ("targets", 0)):
             ends = []
             for end in getattr(occurrence.declaration, side):
+                if home is not None and end.owner is home and not (end.multiplicity or end.generals):
+                    ends.append(self._tree.declared(end).element)
+                    continue
                 found = self.references.resolve([end], occurrence, directly=False, exposing=False).found
                 if len({each.shape for each in found}) != 1:
                     link.gaps += (f"it joins '{label(end)}', which stands for {len(found)} different steps",)
