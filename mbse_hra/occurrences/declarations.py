@@ -40,6 +40,10 @@ class Declarations:
             if (referent := self._referent(element)) is not None:
                 changes = any(map(_adds_something, element.children))
                 (self.changed if changes else self.referents)[element] = referent
+        for element in self._heirs if self.referents else ():
+            if element.generals and any(map(_adds_something, element.children)):
+                for old in (old for old in self.redefined(element) if old in self.referents):
+                    self.changed.setdefault(element, self.referents[old])
         self._usages: dict[Element, list[Element]] = {}
         self._index()
         if sole := {usage: usage.definition for usage in self._heirs if self._is_the_gate(usage)}:

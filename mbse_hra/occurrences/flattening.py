@@ -11,6 +11,7 @@ from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.model import classes as hra
 from mbse_hra.model.annotations import own
 from mbse_hra.model.classes import Element
+from mbse_hra.model.inheritance import effective, lineage
 from mbse_hra.model.navigation import label, owners, qualified_name
 from mbse_hra.occurrences.declarations import Path
 from mbse_hra.occurrences.names import Names
@@ -44,7 +45,7 @@ class Flattener:
         """For a call, the performers of what it calls."""
         self._described = self._finished = 0
         self._doubtful: Counter[Element] = Counter()
-        self._routed = self._routed_performers()
+        self.routed = self._routed_performers()
         self.finish()
         self._add_links()
         self._add_performers()
@@ -171,7 +172,7 @@ class Flattener:
     def _performers(self, holder: Element, at: Occurrence) -> tuple[Element, ...]:
         found: list[Occurrence] = []
         for performer in holder.performers:
-            if (holder, performer) in self._routed and not (at.is_declared and holder is at.declaration):
+            if (holder, performer) in self.routed and not (at.is_declared and holder is at.declaration):
                 continue
             around = (o for o in at.outwards() if o is not at and performer in o.shape.known)
             if performer in owners(holder) and (outer := next(around, None)):
@@ -197,7 +198,7 @@ class Flattener:
 
     def _add_performers(self) -> None:
         added: dict[Occurrence, list[Occurrence]] = defaultdict(list)
-        for link in self._declarations.elements if self._routed else ():
+        for link in self._declarations.elements if self.routed else ():
             if link.routes and isinstance(link, hra.Relationship) and link.kind == "allocate":
                 for path in self._declarations.paths(link, "sources", link.sources):
                     for task in self._everywhere(path).found:
@@ -244,6 +245,8 @@ class Flattener:
         is_counted = declared.kind == "dependency" and own(client.element, hra.TreeStatement) is not None
         home = references.template(self._tree.declared(declared))
         for path in self._declarations.paths(declared, "targets", declared.targets):
+            if all(self._is_for_subtype(path[0], source, client) for source in declared.sources):
+                continue
             is_inside = home is not None and home.declaration in (path[0], *owners(path[0]))
             if home and is_inside and all(home.declaration not in o.shape.known for o in client.outwards()):
                 # Each occurrence of the definition has this link, to a client that they all share.
@@ -257,6 +260,15 @@ class Flattener:
             targets += meaning.found
         link.targets = tuple(target.element for target in targets)
         return link
+
+    def _is_for_subtype(self, target: Element, source: Element, client: Occurrence) -> bool:
+        """Whether a subtype's member joins what the subtype inherits, and this is a usage of another type."""
+        subtype = target.owner
+        if subtype is None or not self._declarations.is_definition(subtype):
+            return False
+        declared = (source, *owners(source))
+        is_heir = not set(lineage(subtype)[1:]).isdisjoint(declared)
+        return is_heir and all(subtype not in outer.shape.known for outer in client.outwards())
 
     def _name(self, path: Path) -> None:
         named = self.references.descend(Meaning([self._tree.declared(path[0])]), path[1:])
@@ -279,7 +291,8 @@ class Flattener:
     def _warn_of_changed_references(self) -> None:
         declarations = self._declarations
         for reference, named in declarations.changed.items():
-            if named in declarations.rated and not declarations.is_definition(named):
+            is_one = effective(reference, hra.Transfer) or not declarations.is_definition(named)
+            if is_one and (named in declarations.rated):
                 name, other = label(reference), qualified_name(named)
                 cause = f"'{name}' refers to {other} but has members, so it counts as a second one"
                 remedy = f"if they are one, move the members into '{label(named)}'"

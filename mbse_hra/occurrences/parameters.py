@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import re
 from collections.abc import Container
+from contextlib import suppress
 from functools import cached_property
 
 from mbse_hra.engines.expressions.tree import ExpressionError
-from mbse_hra.foundation.diagnostics import Location, refusal
+from mbse_hra.foundation.diagnostics import InputError, Location, refusal
 from mbse_hra.foundation.rule_ids import Rule
-from mbse_hra.model.classes import Annotation, Attribute, Element, Parameter
+from mbse_hra.model.classes import Annotation, Attribute, Element, Parameter, UncertainEvent
 from mbse_hra.model.inheritance import effective
 from mbse_hra.model.navigation import NameIndex, label, owners
 from mbse_hra.model.reflection import Origin
@@ -33,22 +34,30 @@ class Parameters:
         """The tag of one entry of ``parameters``, unless it is ``taken`` or set. Raises ``InputError``."""
         tag, name, place = parse_setting(text, annotation.place("parameters"))
         feature = tag_feature(annotation, tag, place)
-        if annotation.origin(tag).via in ("setting", "worksheet"):
+        if (given := annotation.origin(tag)).via in ("setting", "worksheet"):
+            if isinstance(annotation, UncertainEvent):
+                # It still shares its draw with the other events that are bound to the parameter.
+                with suppress(InputError):
+                    source = self._source(self._parameter(holder, name, place, at))
+                    shared = given._replace(element=self._tree.declared(source).element)
+                    return {tag: (getattr(annotation, tag), shared)}
             return {}
         if getattr(annotation, tag) not in (None, ()):
             cause = f"{tag} has a value and is also bound to the parameter '{name}'"
             raise refusal(Rule.CONFLICTING_INPUTS, annotation.place(tag), cause, "keep one of them")
-        if (holder, name) not in self._paths:
-            self._paths[holder, name] = self._path(holder, name, place)
-        path = self._paths[holder, name]
+        parameter = self._parameter(holder, name, place, at)
         if tag in taken:
             return {}
-        parameter = next(
-            iter(self._references.resolve(path, at, exposing=False).found), None
-        ) or self._tree.declared(path[-1])
         source = self._source(parameter)
         origin = Origin(source.place("value"), "parameter", self._tree.declared(source).element)
         return {tag: (tag_value(feature, source.value, origin.location, self._find), origin)}
+
+    def _parameter(self, holder: Element, name: str, place: Location | None, at: Occurrence) -> Occurrence:
+        if (holder, name) not in self._paths:
+            self._paths[holder, name] = self._path(holder, name, place)
+        path = self._paths[holder, name]
+        found = self._references.resolve(path, at, exposing=False).found
+        return found[0] if found else self._tree.declared(path[-1])
 
     def _source(self, parameter: Occurrence) -> Attribute:
         """The declaration whose value holds, through any attributes that only name another."""
@@ -83,6 +92,8 @@ class Parameters:
         parts = name.replace(".", "::").split("::")
         for scope in (holder, *owners(holder)) if len(parts) > 1 else ():
             for _, *near in onward([scope], parts):
+                while len(near) > 1 and near[1].owner is near[0]:
+                    del near[0]
                 if effective(near[-1], Parameter):
                     return near
         found = self._parameters.matches(name)

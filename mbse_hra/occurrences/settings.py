@@ -22,6 +22,7 @@ from mbse_hra.model.classes import (
     Model,
     Node,
     Parameter,
+    Transfer,
 )
 from mbse_hra.model.copying import FlatModel
 from mbse_hra.model.inheritance import assessments, effective, lineage, performed
@@ -55,6 +56,11 @@ def variants(model: Model, diagnostics: Diagnostics) -> dict[str, list[Setting]]
     for element in walk(model):
         if (variant := own(element, DesignVariant)) is None:
             continue
+        general = next((e for e in lineage(element)[1:] if own(e, DesignVariant)), None)
+        if general is not None and variant.baseline is None:
+            cause = f"the variant '{label(element)}' does not inherit the settings of '{label(general)}'"
+            remedy = "name that as its baseline"
+            diagnostics.warning(Rule.DROPPED_INPUT, variant.location, cause, remedy, qualified_name(element))
         if label(element) in found:
             cause = f"two design variants are named '{label(element)}'"
             diagnostics.error(Rule.DUPLICATE, variant.location, cause, "rename one", qualified_name(element))
@@ -173,7 +179,7 @@ class _Settings:
         if self._names.has_exactly(name) or len(paths := inherited_paths(name, self._names)) != 1:
             return
         owner, *members = paths[0]
-        for reference in (e for e in paths[0][:-1] if e.is_reference or performed(e)):
+        for reference in (e for e in paths[0][:-1] if e.is_reference or performed(e) or own(e, Transfer)):
             cause = f"'{label(reference)}' only refers to something, so it has no members of its own to set"
             raise refusal(Rule.UNSUPPORTED, at, cause, "set them where that is declared")
         for definition in (member for member in members if isinstance(member, Activity | Block)):

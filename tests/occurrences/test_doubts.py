@@ -43,6 +43,12 @@ RIGHT = {
         #andGate part top; dependency top to a::e, b::e;""",
         0.5 * 0.1,
     ),
+    "a subtype's member that joins an inherited gate": (
+        f"""part def Train {{ #orGate part lost {{ part x {event(0.1)} }} }}
+        dependency Train::lost to Long::y; part def Long :> Train {{ part y {event(0.2)} }}
+        part a : Train; part b : Long; #andGate part top; dependency top to a::lost, b::lost;""",
+        0.1 * (1 - 0.9 * 0.8),
+    ),
     "a perform with an argument": (
         f"""action a {rated(0.1, "in x;")} part p {{ attribute y; perform a {{ in x = y; }} }}
         #andGate part top; dependency top to a, p::a;""",
@@ -72,6 +78,9 @@ WARNED = {
         part p {{ perform job {{ action :>> t {rated(0.3)} }} }}""",
     "which is another occurrence": f"""part def Train {{ part x {event(0.1)} part y {event(0.1)} }}
         part def Old :> Train {{ part :>> x; }} #andGate part top; dependency top to Old::x, Train::y;""",
+    "does not inherit the settings": f"""action a {rated(0.1)}
+        part def V {{ @DesignVariant {{ settings = "a.hep = 0.2"; }} }}
+        part w : V {{ @DesignVariant {{ settings = "a.error_factor = 2"; }} }}""",
     "count as two runs": f"""action a {rated(0.1)} action def S {{ @Therp {{ fails_when = "all_steps"; }}
         perform action x ::> a; perform action y ::> a; }}""",
     "different rounds": f"""action def P {{ @Procedure {{ error = "a.incorrect and b.correct"; }}
@@ -136,3 +145,23 @@ def test_a_setting_keeps_a_shared_draw(sysml, name):
     options = mbse_hra.Options(uncertainty=True)
     (top,) = mbse_hra.analyze(path, settings={f"{name}.probability": 0.001}, options=options).results
     assert top.upper == pytest.approx((0.001 * 3) ** 2, rel=0.02)
+
+
+def test_a_setting_keeps_the_draw_of_a_parameter(sysml):
+    sensor = "{ @BasicEvent { probability = q; error_factor = 3; } }"
+    path = sysml(f"""#parameter attribute q : ScalarValues::Real = 0.001;
+        #andGate part top {{ part a {sensor} part b {sensor} }}""")
+    options = mbse_hra.Options(uncertainty=True)
+    (top,) = mbse_hra.analyze(path, settings={"a.probability": 0.001}, options=options).results
+    assert top.upper == pytest.approx((0.001 * 3) ** 2, rel=0.02)
+
+
+def test_who_performs_one_usage_lends_no_context_to_another(sysml):
+    def hep_of_a(more):
+        path = sysml(f"""part def Desk {{
+            action log {{ @CreamSun {{ time_of_day = TimeOfDay::unadjusted; }} }} }}
+            part a : Desk; part b : Desk; #orGate part top; dependency top to a::log; {more}""")
+        return next(result.value for result in mbse_hra.analyze(path).results if result.name == "top")
+
+    expert = "#human part expert { @Context { training_experience = adequate_high; } perform b.log; }"
+    assert hep_of_a(expert) == hep_of_a("")

@@ -44,7 +44,7 @@ class Contexts:
     def __init__(self, study: Study) -> None:
         self._study, self._occurrences = study, study.occurrences
         self._stated: dict[Element, _Layer] = {}
-        self._around: dict[tuple[bool, Element | None], dict[Element, _Layer]] = defaultdict(dict)
+        self._around: dict[tuple[object, ...], dict[Element, _Layer]] = defaultdict(dict)
         self._by_callers: dict[Element, _Layer] = {}
 
     def of(
@@ -69,9 +69,10 @@ class Contexts:
             self._warn_of_unread(element, [cpc for cpc in CPCS if all(cpc not in rated for rated in layers)])
         else:
             layers.append(unread)
-        layers += (
-            self._inherited_surroundings(element) if element.is_derived else map(self._surroundings, line)
-        )
+        if element.is_derived:
+            layers += self._inherited_surroundings(element)
+        else:
+            layers += (self._surroundings(kind, lent=kind is not element) for kind in line)
 
         found: dict[str, Input] = {}
         whole, merged = True, _merged(layers)
@@ -142,16 +143,22 @@ class Contexts:
         unread = [e for e in elements if e.gaps and not (e.annotations or e.children)]
         return dict.fromkeys(CPCS, lambda _: self._study.is_whole(unread[0])) if unread else {}
 
-    def _surroundings(self, element: Element, by_callers: bool = True, stop: Element | None = None) -> _Layer:
-        """The element's performers, then each enclosing element and its performers, short of ``stop``."""
-        known, pending = self._around[by_callers, stop], []
+    def _surroundings(
+        self, element: Element, by_callers: bool = True, stop: Element | None = None, lent: bool = False
+    ) -> _Layer:
+        """The element's performers, then each enclosing element and its performers, short of ``stop``.
+
+        What is ``lent`` to another occurrence leaves out whoever performs only some.
+        """
+        known, pending = self._around[by_callers, stop, lent], []
         current: Element | None = element
         while current is not None and current is not stop and current not in known:
             pending.append(current)
             current = current.owner
         for inner in reversed(pending):
             is_own = inner.performers is not self._occurrences.behaviour_performers(inner)
-            layers = [self._performers(inner.performers)] if is_own else []
+            performers = self._occurrences.general_performers(inner) if lent else inner.performers
+            layers = [self._performers(performers)] if is_own else []
             if (owner := inner.owner) and owner is not stop:
                 callers = self._callers(owner) if by_callers else {}
                 layers += (self.stated(owner), self._behaviour_performers(owner), callers, known[owner])
@@ -166,7 +173,7 @@ class Contexts:
         used = (holder for holder in (element, *owners(element)) if holder.is_derived)
         return [
             self._surroundings(element, stop=shared),
-            *(self._surroundings(kind, by_callers=False) for holder in used for kind in kinds(holder)),
+            *(self._surroundings(kind, False, lent=True) for holder in used for kind in kinds(holder)),
         ]
 
     def _behaviour_performers(self, call: Element) -> _Layer:

@@ -109,6 +109,6 @@ def _giver(study: Study, element: Element, kind: type[Annotation], tag: str) -> 
     for holder in study.occurrences.kinds(element):
         if (stated := own(holder, kind)) and getattr(stated, tag) is not None:
             giver = stated.origin(tag).element or holder
-            if stated.origin(tag).via != "setting":
+            if stated.origin(tag).via != "setting" or stated.origin(tag).element:
                 break
     return giver
