@@ -67,10 +67,13 @@ class Study:
         return result
 
     def add_named(self) -> None:
-        """Lists the shared result of an occurrence under its own id too, if a tree or a limit names it."""
+        """Lists an occurrence's shared result under its own id too, if a tree, limit or step names it."""
         for element in self.occurrences.named:
             if (result := self._results.get(element, {}).get("")) and result.subject is not element:
                 self.results.append(replace(result, subject=element))
+        for step in self.occurrences.renamed_steps():
+            if result := self.main_result(self.occurrences.canonical(step)):
+                self.results.append(replace(result, subject=step))
 
     def main_result(self, element: Element) -> Result | None:
         """The occurrence's main result so far: a task's governing HEP, an outcome's probability."""

@@ -50,7 +50,9 @@ def performed(element: Element) -> Element | None:
         return None
     if any(route.startswith("redefined ") for route in element.routes):
         return None
-    return general if element.name in ("", general.name) or isinstance(owner, Block | Part) else None
+    is_chained = any(route.startswith("generals ") for route in element.routes)
+    is_performed = is_chained or element.name in ("", general.name) or isinstance(owner, Block | Part)
+    return general if is_performed else None
 
 
 def effective(element: Element, kind: type[A]) -> A | None:

@@ -82,6 +82,15 @@ class Occurrences:
     def is_reference(self, element: Element) -> bool:
         return self._of[element].shape.referring is not None
 
+    def renamed_steps(self) -> list[Element]:
+        """The steps that perform another's action under a name of their own."""
+        steps = (e for e in self._declarations.referents if isinstance(e.owner, hra.Action | hra.Activity))
+        return [
+            self.occurrence(step)
+            for step in steps
+            if isinstance(step, hra.Action) and step.name not in ("", self._declarations.referents[step].name)
+        ]
+
     def referents(self, element: Element) -> list[Element]:
         """What a reference or a ``perform`` names; for any other element, itself."""
         return [found.element for found in self._references.referents(self._of[element]).found]

@@ -11,9 +11,10 @@ from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.model import classes as hra
 from mbse_hra.model.annotations import own
 from mbse_hra.model.classes import Element
-from mbse_hra.model.inheritance import effective, lineage
+from mbse_hra.model.inheritance import lineage
 from mbse_hra.model.navigation import label, owners, qualified_name
 from mbse_hra.occurrences.declarations import Path
+from mbse_hra.occurrences.doubts import warn_of_changed_references, warn_of_lost_overrides
 from mbse_hra.occurrences.names import Names
 from mbse_hra.occurrences.parameters import Parameters
 from mbse_hra.occurrences.references import Meaning, References
@@ -49,7 +50,8 @@ class Flattener:
         self.finish()
         self._add_links()
         self._add_performers()
-        self._warn_of_changed_references()
+        warn_of_changed_references(self._declarations, diagnostics)
+        warn_of_lost_overrides(tree, self.references, self.finish, diagnostics)
 
     def finish(self) -> None:
         """Fills in the elements of the occurrences that were made since the last call."""
@@ -287,18 +289,6 @@ class Flattener:
         meaning = self.references.descend(Meaning(heads), path[1:])
         self._describe_new()
         return meaning._replace(found=sorted(dict.fromkeys(meaning.found), key=lambda o: not o.is_declared))
-
-    def _warn_of_changed_references(self) -> None:
-        declarations = self._declarations
-        for reference, named in declarations.changed.items():
-            is_one = effective(reference, hra.Transfer) or not declarations.is_definition(named)
-            if is_one and (named in declarations.rated):
-                name, other = label(reference), qualified_name(named)
-                cause = f"'{name}' refers to {other} but has members, so it counts as a second one"
-                remedy = f"if they are one, move the members into '{label(named)}'"
-                self._diagnostics.warning(
-                    Rule.AMBIGUOUS, reference.location, cause, remedy, qualified_name(reference)
-                )
 
     def _count(self, meaning: Meaning, named: Element, at: Occurrence, element: Element) -> None:
         """Reports what keeps a result from knowing which occurrences a reference means."""

@@ -24,7 +24,7 @@ _NEVER_INHERITED = (
     hra.EnumerationLiteral,
     hra.Signal,
 )
-_HIDE_NAMESAKES = (hra.Attribute, hra.Part, hra.Action, hra.Node, hra.State, hra.Requirement)
+_HIDE_NAMESAKES = (hra.Attribute, hra.Part, hra.Action, hra.Node, hra.State, hra.Transition, hra.Requirement)
 _MOST_DIGITS = 12
 
 

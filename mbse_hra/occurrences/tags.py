@@ -127,7 +127,8 @@ class Tags:
         reached = []
         for path in paths:
             meaning = self._references.resolve(path, at, exposing=tag not in _CONTEXTS)
-            if tag in _COUNTED:
+            # A reference takes the tags that it does not state from what it names.
+            if tag in _COUNTED and (not at.shape.referring or holder in at.shape.replaced):
                 if len(meaning.found) > 1 and not is_list:
                     meaning = meaning._replace(gap=f"its {tag} names {len(meaning.found)} occurrences")
                 self._counted(meaning, path[-1], at, element)

@@ -17,6 +17,8 @@ FAN = f"part def Fan {{ part stalls {event(0.2)} }}"
 FEED = f"""part def Feed {{ part cut {event(0.1)} }}
     part def Unit {{ ref part feed : Feed; #orGate part off {{ part own {event(0.5)} }}
     dependency off to feed::cut; }}"""
+VALVE = """part def Valve { #parameter attribute p : ScalarValues::Real default 0.1;
+    action close { @Direct { parameters = "hep = p"; } } } part worn : Valve { attribute :>> p = 0.3; }"""
 TYPES = f"part def A {event(0.1)} part def B {event(0.3)}"
 RIGHT = {
     "a placeholder that a usage fills": (
@@ -48,6 +50,10 @@ RIGHT = {
         dependency Train::lost to Long::y; part def Long :> Train {{ part y {event(0.2)} }}
         part a : Train; part b : Long; #andGate part top; dependency top to a::lost, b::lost;""",
         0.1 * (1 - 0.9 * 0.8),
+    ),
+    "a step that performs a part's action under another name": (
+        f"""{VALVE} #procedure action top {{ perform action shut ::> worn.close; }}""",
+        0.3,
     ),
     "a perform with an argument": (
         f"""action a {rated(0.1, "in x;")} part p {{ attribute y; perform a {{ in x = y; }} }}
@@ -81,6 +87,7 @@ WARNED = {
     "does not inherit the settings": f"""action a {rated(0.1)}
         part def V {{ @DesignVariant {{ settings = "a.hep = 0.2"; }} }}
         part w : V {{ @DesignVariant {{ settings = "a.error_factor = 2"; }} }}""",
+    "as it is declared": f"{VALVE} action again :> worn.close {{ @Direct {{ multipliers = 2.0; }} }}",
     "count as two runs": f"""action a {rated(0.1)} action def S {{ @Therp {{ fails_when = "all_steps"; }}
         perform action x ::> a; perform action y ::> a; }}""",
     "different rounds": f"""action def P {{ @Procedure {{ error = "a.incorrect and b.correct"; }}
@@ -91,7 +98,7 @@ WARNED = {
 
 @pytest.mark.parametrize(("text", "expected"), RIGHT.values(), ids=RIGHT)
 def test_the_value_is_right(sysml, text, expected):
-    (top,) = (result for result in mbse_hra.analyze(sysml(text)).results if result.name == "top")
+    (top,) = (result for result in mbse_hra.analyze(sysml(text)).results if result.id == "P::top")
     assert top.value == pytest.approx(expected)
 
 

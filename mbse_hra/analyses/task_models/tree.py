@@ -183,6 +183,12 @@ class _TreeReader:
             self._error(Rule.WRONG_ELEMENT, element, cause, remedy, acts.place("signal"))
         elif acts and acts.signal:
             node.deed = Deed(label(acts.signal))
+            for general in self._study.occurrences.kinds(acts.signal)[1:2]:
+                cause = f"'{label(acts.signal)}' is a '{label(general)}', but is not accepted as one"
+                remedy = f"give the machine transitions for '{label(acts.signal)}' itself"
+                self._study.diagnostics.warning(
+                    Rule.UNSUPPORTED, acts.place("signal"), cause, remedy, qualified_name(element)
+                )
         elif node.effect is None:
             remedy = "annotate it with HumanAction, make it an assignment, or give it parts"
             self._error(Rule.INVALID_STRUCTURE, element, f"the action '{node.name}' does nothing", remedy)
