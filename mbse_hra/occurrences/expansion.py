@@ -221,13 +221,6 @@ class Occurrences:
         """For a call, the performers of what it calls."""
         return self._flat.behaviour_performers.get(element, ())
 
-    def general_performers(self, element: Element) -> tuple[Element, ...]:
-        """Without those that perform it only in some usages of the definition around it."""
-        declared = self._of[element].declaration
-        return tuple(
-            p for p in element.performers if (declared, self._of[p].declaration) not in self._flat.routed
-        )
-
     def is_human_work(self, element: Element) -> bool:
         """Whether a person performs it here, or it or its definition anywhere in the model."""
         if any(own(performer, hra.Human) for performer in performers(element)):

@@ -46,7 +46,7 @@ class Flattener:
         """For a call, the performers of what it calls."""
         self._described = self._finished = 0
         self._doubtful: Counter[Element] = Counter()
-        self.routed = self._routed_performers()
+        self._routed = self._routed_performers()
         self.finish()
         self._add_links()
         self._add_performers()
@@ -174,7 +174,7 @@ class Flattener:
     def _performers(self, holder: Element, at: Occurrence) -> tuple[Element, ...]:
         found: list[Occurrence] = []
         for performer in holder.performers:
-            if (holder, performer) in self.routed and not (at.is_declared and holder is at.declaration):
+            if (holder, performer) in self._routed and not (at.is_declared and holder is at.declaration):
                 continue
             around = (o for o in at.outwards() if o is not at and performer in o.shape.known)
             if performer in owners(holder) and (outer := next(around, None)):
@@ -200,7 +200,7 @@ class Flattener:
 
     def _add_performers(self) -> None:
         added: dict[Occurrence, list[Occurrence]] = defaultdict(list)
-        for link in self._declarations.elements if self.routed else ():
+        for link in self._declarations.elements if self._routed else ():
             if link.routes and isinstance(link, hra.Relationship) and link.kind == "allocate":
                 for path in self._declarations.paths(link, "sources", link.sources):
                     for task in self._everywhere(path).found:

@@ -6,10 +6,11 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from mbse_hra.foundation.diagnostics import Diagnostics
+from mbse_hra.foundation.graphs import reachable
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.model import classes as hra
 from mbse_hra.model.classes import Element
-from mbse_hra.model.inheritance import lineage
+from mbse_hra.model.inheritance import lineage, parents
 from mbse_hra.model.navigation import label, qualified_name
 from mbse_hra.occurrences.declarations import Declarations
 
@@ -43,6 +44,7 @@ class Shape:
         if len(self.line) > 1:
             replaced = {*heads, *(old for head in heads for old in declarations.redefined(head))}
             self.replaced = [element for element in self.line if element in replaced]
+            self._forget_defaults(declarations)
         self.multiplicity = next((e.multiplicity for e in self.replaced if e.multiplicity), "1")
         self.referring: Element | None = None
         """If it is a reference, the declaration that says to what."""
@@ -52,6 +54,15 @@ class Shape:
             if self.referring or element.definition or element.children or element.annotations:
                 break
         self.members: list[Shape] | None = None
+
+    def _forget_defaults(self, declarations: Declarations) -> None:
+        """A reference that is bound anew has nothing of what it named before."""
+        targets = ((e, declarations.referents.get(e) or declarations.changed.get(e)) for e in self.replaced)
+        bound = [(e, target) for e, target in targets if target and not declarations.is_definition(target)]
+        if stale := bound[1:]:
+            kept = reachable(self.heads, lambda e: (p for p in parents(e) if (e, p) not in stale))
+            self.line = [element for element in self.line if element in kept]
+            self.known = frozenset(self.line)
 
     @property
     def count(self) -> int:

@@ -96,7 +96,9 @@ class Tree:
                 filled = (old for other in collections if fills(child.shape, other) for old in other.replaced)
                 for key in () if child.is_absent else (*child.shape.replaced, *filled):
                     owner.index.setdefault(key, []).append(child)
-        return owner.index.get(member, [])
+        # A reference's default may have redefined the member, and this be what it is bound to instead.
+        keys = (member,) if member in owner.index else self.declarations.redefined(member)
+        return next((owner.index[key] for key in keys if key in owner.index), [])
 
     def walk(self) -> Iterator[Occurrence]:
         """Those that are open, owners first, in model order."""

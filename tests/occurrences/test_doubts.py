@@ -55,6 +55,15 @@ RIGHT = {
         f"""{VALVE} #procedure action top {{ perform action shut ::> worn.close; }}""",
         0.3,
     ),
+    "a reference that is bound away from its default": (
+        """part def Data { #parameter attribute q : ScalarValues::Real default 0.1; }
+        part best : Data { attribute :>> q = 0.001; } part plain : Data;
+        part def T { ref part d : Data default best;
+            part e { @BasicEvent { parameters = "probability = d.q"; } } }
+        part a : T; part b : T { ref part :>> d = plain; }
+        #andGate part top; dependency top to a::e, b::e;""",
+        0.001 * 0.1,
+    ),
     "a perform with an argument": (
         f"""action a {rated(0.1, "in x;")} part p {{ attribute y; perform a {{ in x = y; }} }}
         #andGate part top; dependency top to a, p::a;""",
@@ -172,3 +181,16 @@ def test_who_performs_one_usage_lends_no_context_to_another(sysml):
 
     expert = "#human part expert { @Context { training_experience = adequate_high; } perform b.log; }"
     assert hep_of_a(expert) == hep_of_a("")
+
+
+def test_a_performer_that_is_replaced_lends_no_context(sysml):
+    def hep_of_b(default):
+        path = sysml(f"""#human part senior {{ @Context {{ training_experience = adequate_high; }} }}
+            #human part trainee {{ @Context {{ time_of_day = TimeOfDay::unadjusted; }} }}
+            part def Desk {{ ref part who default {default};
+                action log {{ @CreamSun; }} allocate log to who; }}
+            part a : Desk; part b : Desk {{ ref part :>> who = trainee; }}
+            #orGate part top; dependency top to b::log;""")
+        return next(result.value for result in mbse_hra.analyze(path).results if result.name == "top")
+
+    assert hep_of_b("senior") == hep_of_b("trainee")

@@ -44,7 +44,7 @@ class Contexts:
     def __init__(self, study: Study) -> None:
         self._study, self._occurrences = study, study.occurrences
         self._stated: dict[Element, _Layer] = {}
-        self._around: dict[tuple[object, ...], dict[Element, _Layer]] = defaultdict(dict)
+        self._around: dict[tuple[bool, Element | None], dict[Element, _Layer]] = defaultdict(dict)
         self._by_callers: dict[Element, _Layer] = {}
 
     def of(
@@ -72,7 +72,7 @@ class Contexts:
         if element.is_derived:
             layers += self._inherited_surroundings(element)
         else:
-            layers += (self._surroundings(kind, lent=kind is not element) for kind in line)
+            layers += (self._surroundings(self._written_in(kind, element)) for kind in line)
 
         found: dict[str, Input] = {}
         whole, merged = True, _merged(layers)
@@ -143,22 +143,16 @@ class Contexts:
         unread = [e for e in elements if e.gaps and not (e.annotations or e.children)]
         return dict.fromkeys(CPCS, lambda _: self._study.is_whole(unread[0])) if unread else {}
 
-    def _surroundings(
-        self, element: Element, by_callers: bool = True, stop: Element | None = None, lent: bool = False
-    ) -> _Layer:
-        """The element's performers, then each enclosing element and its performers, short of ``stop``.
-
-        What is ``lent`` to another occurrence leaves out whoever performs only some.
-        """
-        known, pending = self._around[by_callers, stop, lent], []
+    def _surroundings(self, element: Element, by_callers: bool = True, stop: Element | None = None) -> _Layer:
+        """The element's performers, then each enclosing element and its performers, short of ``stop``."""
+        known, pending = self._around[by_callers, stop], []
         current: Element | None = element
         while current is not None and current is not stop and current not in known:
             pending.append(current)
             current = current.owner
         for inner in reversed(pending):
             is_own = inner.performers is not self._occurrences.behaviour_performers(inner)
-            performers = self._occurrences.general_performers(inner) if lent else inner.performers
-            layers = [self._performers(performers)] if is_own else []
+            layers = [self._performers(inner.performers)] if is_own else []
             if (owner := inner.owner) and owner is not stop:
                 callers = self._callers(owner) if by_callers else {}
                 layers += (self.stated(owner), self._behaviour_performers(owner), callers, known[owner])
@@ -173,8 +167,21 @@ class Contexts:
         used = (holder for holder in (element, *owners(element)) if holder.is_derived)
         return [
             self._surroundings(element, stop=shared),
-            *(self._surroundings(kind, False, lent=True) for holder in used for kind in kinds(holder)),
+            *(
+                self._surroundings(self._written_in(kind, holder), by_callers=False)
+                for holder in used
+                for kind in kinds(holder)
+            ),
         ]
+
+    def _written_in(self, kind: Element, element: Element) -> Element:
+        """For an inherited member, its definition: the occurrence has its own of all inside that."""
+        around = [] if kind is element else list(owners(element))
+        while (owner := kind.owner) and owner not in around:
+            if not any(self._occurrences.is_a(outer, owner) for outer in around):
+                break
+            kind = owner
+        return kind
 
     def _behaviour_performers(self, call: Element) -> _Layer:
         """Those of what it calls do its steps, unless the call names one of their kind."""

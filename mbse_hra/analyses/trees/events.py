@@ -16,7 +16,7 @@ from mbse_hra.foundation.diagnostics import refusal
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.methods.distributions import between
 from mbse_hra.model.annotations import own
-from mbse_hra.model.classes import Annotation, BasicEvent, Element, InitiatingEvent, UncertainEvent
+from mbse_hra.model.classes import Annotation, BasicEvent, Element, InitiatingEvent, Parameter, UncertainEvent
 from mbse_hra.model.navigation import qualified_name
 from mbse_hra.model.results import Input, Result, tag_inputs
 
@@ -111,4 +111,6 @@ def _giver(study: Study, element: Element, kind: type[Annotation], tag: str) -> 
             giver = stated.origin(tag).element or holder
             if stated.origin(tag).via != "setting" or stated.origin(tag).element:
                 break
-    return giver
+    # A parameter is one unknown, whatever values its usages give it.
+    parameters = [kind for kind in study.occurrences.kinds(giver) if own(kind, Parameter)]
+    return parameters[-1] if parameters else giver
