@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
+from itertools import takewhile
 
 from mbse_hra.engines.expressions.tree import ExpressionError
 from mbse_hra.model.classes import Activity, Element
@@ -71,12 +72,16 @@ class Names:
     def _meant(self, found: Occurrence, scope: Occurrence) -> list[Occurrence]:
         """A definition's feature stands for that feature in the definition's one occurrence."""
         template = self._references.template(found)
-        if template is None or template is found or not found.is_declared or template in scope.outwards():
+        if template is None or template is found or template in scope.outwards():
             return [found]
-        meaning = self._references.resolve([found.declaration], scope, directly=False)
+        inherited = [outer.declaration for outer in takewhile(lambda o: not o.is_declared, found.outwards())]
+        declared = next(outer for outer in found.outwards() if outer.is_declared)
+        meaning = self._references.resolve([declared.declaration, *inherited[::-1]], scope, directly=False)
         # Each call has variables of its own, while a block's constant that nothing redefines is one value.
-        differs = found.declaration in self._tree.declarations.heirs or isinstance(
-            template.declaration, Activity
+        differs = (
+            inherited
+            or found.declaration in self._tree.declarations.heirs
+            or isinstance(template.declaration, Activity)
         )
         if meaning.doubt and differs:
             cause = f"it is not clear which '{found.declaration.name}' is meant: {meaning.doubt}"

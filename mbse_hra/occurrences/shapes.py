@@ -9,6 +9,7 @@ from mbse_hra.foundation.diagnostics import Diagnostics
 from mbse_hra.foundation.graphs import reachable
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.model import classes as hra
+from mbse_hra.model.annotations import tags
 from mbse_hra.model.classes import Element
 from mbse_hra.model.inheritance import lineage, parents
 from mbse_hra.model.navigation import label, qualified_name
@@ -80,6 +81,8 @@ class Shapes:
     def of(self, *heads: Element, deep: Deep = ()) -> Shape:
         if (shape := self._known.get((heads, deep))) is None:
             shape = self._known[heads, deep] = Shape(heads, deep, self._declarations)
+            if len(shape.replaced) > 1 and not shape.referring:
+                self._warn_of_two_types(shape)
         return shape
 
     def own_members(self, shape: Shape) -> list[Shape]:
@@ -144,7 +147,6 @@ class Shapes:
             # What the occurrence redefines itself wins over a redefinition that it inherits.
             heads.sort(key=lambda e: shape.line.index(e.owner) if e.owner in shape.known and e.owner else -1)
             members.append(self.of(*heads, deep=tuple(each for each in reaching if each[0])))
-        self._warn_of_two_types(shape)
         return members
 
     def _warn_of_namesake(self, new: Element, old: Element) -> None:
@@ -158,11 +160,24 @@ class Shapes:
     def _warn_of_two_types(self, shape: Shape) -> None:
         types = [element.definition for element in shape.replaced if element.definition]
         for new, old in pairwise(types):
-            rated = self._declarations.rated
-            if old not in lineage(new) and any(child in rated for child in old.children):
+            rated, line = self._declarations.rated, lineage(new)
+            stated = {
+                (type(a), tag)
+                for holder in (*shape.replaced, *line)
+                for a in holder.annotations
+                for tag in tags(a)
+            }
+            kinds = {kind for kind, _ in stated}
+            left = (
+                type(a) in kinds and (type(a), tag) not in stated
+                for a in old.annotations
+                for tag in tags(a)
+                if tag != "rationale"
+            )
+            if old not in line and (any(child in rated for child in old.children) or any(left)):
                 head = shape.heads[0]
                 cause = (
-                    f"'{label(head)}' has the members of '{label(old)}' as well as those of '{label(new)}'"
+                    f"'{label(head)}' has members or tags of '{label(old)}' beside those of '{label(new)}'"
                 )
                 remedy = (
                     "if it is to replace them, type what it redefines by a definition that both specialise"

@@ -64,6 +64,12 @@ RIGHT = {
         #andGate part top; dependency top to a::e, b::e;""",
         0.001 * 0.1,
     ),
+    "a defect that is named from the middle of its path": (
+        f"""action def K {{ attribute d : ScalarValues::Boolean := false {{ @Defect; }}
+            action z {rated(0.1, "@DefectEffect { sets_on_error = d; }")} }} action def O {{ action x : K; }}
+        action def top {{ @Procedure {{ error = "x.d"; }} action o : O; }}""",
+        0.1,
+    ),
     "a perform with an argument": (
         f"""action a {rated(0.1, "in x;")} part p {{ attribute y; perform a {{ in x = y; }} }}
         #andGate part top; dependency top to a, p::a;""",
@@ -80,6 +86,8 @@ RIGHT = {
 }
 REFUSED = {
     "refers to 2 occurrences": f"{FEED} part feeds : Feed[2]; part u : Unit;",
+    "is a Procedure": f"""#procedure action def B {{ action a {rated(0.1)} }}
+        action def S {{ @Therp; action x : B; }}""",
     "inherits one maximum": f"""requirement def A {{ @Limit {{ maximum = 0.1; }} }} action a {rated(0.05)}
         requirement def B {{ @Limit {{ maximum = 0.01; }} }} requirement r : A, B; satisfy r by a;""",
     "but trees hold its usages": f"""part def A {event(0.1)} part def B {event(0.1)}
@@ -97,6 +105,11 @@ WARNED = {
         part def V {{ @DesignVariant {{ settings = "a.hep = 0.2"; }} }}
         part w : V {{ @DesignVariant {{ settings = "a.error_factor = 2"; }} }}""",
     "as it is declared": f"{VALVE} action again :> worn.close {{ @Direct {{ multipliers = 2.0; }} }}",
+    "rounds or copies": f"""action def S {{ action a {rated(0.1)} action b {rated(0.2)} }}
+        action def P {{ @Procedure {{ error = "x.a.incorrect and x.b.incorrect"; }} action x : S[3]; }}""",
+    "members or tags of": f"""action def Easy {{ @Direct {{ hep = 0.1; multipliers = 0.1; }} }}
+        action def Hard {rated(0.2)} action def J {{ action x : Easy; }}
+        action j : J {{ action :>> x : Hard; }}""",
     "count as two runs": f"""action a {rated(0.1)} action def S {{ @Therp {{ fails_when = "all_steps"; }}
         perform action x ::> a; perform action y ::> a; }}""",
     "different rounds": f"""action def P {{ @Procedure {{ error = "a.incorrect and b.correct"; }}

@@ -144,14 +144,14 @@ def read_by(options: Sequence[Option]) -> Iterator[str]:
 def _warn_of_merged_rounds(
     observed: Sequence[Observed], rounds: Sequence[Rounds], statuses: Statuses, findings: Findings
 ) -> None:
-    """After a loop of new work a status tells of all rounds at once, so two need not be of the same item."""
-    for loop in rounds:
-        inside = sum(statuses.mask(("wrong", s)) | statuses.mask(("not yet", s)) for s in loop.steps)
-        for element, condition, outcome in observed:
+    """A status can tell of all rounds or copies at once, so two need not be of the same item."""
+    for steps in (statuses.of_copies, *(loop.steps for loop in rounds)):
+        inside = sum(statuses.mask(("wrong", s)) | statuses.mask(("not yet", s)) for s in steps)
+        for element, condition, _ in observed:
             asked = {key for key in keys(condition) if statuses.sets.get(key, 0) & inside}
-            if len(asked) > 1 and not (outcome and outcome.ever):
-                cause = f"'{label(element)}' combines statuses that may come from different rounds of a loop"
-                remedy = "to judge each round alone, set a defect inside the loop and name that"
+            if len(asked) > 1:
+                cause = f"'{label(element)}' combines statuses that may come from different rounds or copies"
+                remedy = "to judge each round alone, set a defect inside it and name that"
                 findings.warning(Rule.AMBIGUOUS, element, cause, remedy)
 
 

@@ -46,6 +46,8 @@ class Statuses:
         self.sets: dict[str, int] = {}
         """The set of bits that each key stands for."""
         self._keys: dict[int, str] = {}
+        self.of_copies: set[Step] = set()
+        """The steps that a question names together with their copies."""
         self.words: dict[str, str] = {}
         """What each key asks, for people."""
         self._work: dict[Step, int] = {}
@@ -70,6 +72,8 @@ class Statuses:
     def meaning(self, path: Path, scope: Step) -> Typed:
         """The status that a path such as ``dispense.count.correct`` names. Raises ``ExpressionError``."""
         steps, status = self._find(path.parts[:-1], scope), path.parts[-1]
+        if len(steps) > 1:
+            self.of_copies.update(inner for step in steps for inner in (step, *step.inside()))
         if status == "incorrect":
             return Typed(self.incorrect(steps), BOOLEAN)
         lacking = []

@@ -13,7 +13,17 @@ from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.methods.estimate import Finding, RatingError
 from mbse_hra.methods.therp import STEP_TAGS
 from mbse_hra.model.annotations import own, tags
-from mbse_hra.model.classes import Action, Assessment, Chance, Element, Flow, HumanTask, Node, Therp
+from mbse_hra.model.classes import (
+    Action,
+    Assessment,
+    Chance,
+    Element,
+    Flow,
+    HumanTask,
+    Node,
+    Procedure,
+    Therp,
+)
 from mbse_hra.model.navigation import label, performers, qualified_name
 
 
@@ -143,6 +153,9 @@ class Sequences:
                 findings.append(Finding(Rule.UNSUPPORTED, "", cause, "give each run an action of its own"))
             elif is_assessed:
                 before[canonical(child)] = []
+            elif own(child, Procedure):
+                cause = f"'{label(child)}' is a Procedure, which an HRA event tree cannot hold"
+                findings.append(Finding(Rule.UNSUPPORTED, "", cause, "make the sequence a Procedure too"))
             elif any_step and _content(child) and not (own(child, Chance) or child in self._open):
                 before[canonical(child)] = []
                 self._open.add(child)
