@@ -19,6 +19,10 @@ FEED = f"""part def Feed {{ part cut {event(0.1)} }}
     dependency off to feed::cut; }}"""
 VALVE = """part def Valve { #parameter attribute p : ScalarValues::Real default 0.1;
     action close { @Direct { parameters = "hep = p"; } } } part worn : Valve { attribute :>> p = 0.3; }"""
+UNIT = f"""#endState part top; part def Unit {{ part trip {{ @InitiatingEvent {{ frequency = 2.0; }} }}
+    #functionalEvent part f {{ part e {event(0.1)} }} #eventSequence part ok; #eventSequence part bad;
+    dependency trip to f; #onSuccess dependency f to ok; #onFailure dependency f to bad;
+    dependency bad to top; }}"""
 TYPES = f"part def A {event(0.1)} part def B {event(0.3)}"
 RIGHT = {
     "a placeholder that a usage fills": (
@@ -70,6 +74,11 @@ RIGHT = {
         action def top {{ @Procedure {{ error = "x.d"; }} action o : O; }}""",
         0.1,
     ),
+    "the ends of a connection": (
+        f"""{UNIT} part a : Unit; part b : Unit;
+        connection def Tie {{ end part x : Unit; end y : Unit; }} connection c : Tie connect a to b;""",
+        2 * 2.0 * 0.1,
+    ),
     "a perform with an argument": (
         f"""action a {rated(0.1, "in x;")} part p {{ attribute y; perform a {{ in x = y; }} }}
         #andGate part top; dependency top to a, p::a;""",
@@ -88,6 +97,9 @@ REFUSED = {
     "refers to 2 occurrences": f"{FEED} part feeds : Feed[2]; part u : Unit;",
     "is a Procedure": f"""#procedure action def B {{ action a {rated(0.1)} }}
         action def S {{ @Therp; action x : B; }}""",
+    "'f' is a variation": f"""{FAN} variation part f : Fan {{ variant part a : Fan; variant part b : Fan; }}
+        #orGate part top; dependency top to f::stalls;""",
+    "initiating events of 'u'": f"{UNIT} variation part u : Unit {{ variant part a : Unit; }}",
     "inherits one maximum": f"""requirement def A {{ @Limit {{ maximum = 0.1; }} }} action a {rated(0.05)}
         requirement def B {{ @Limit {{ maximum = 0.01; }} }} requirement r : A, B; satisfy r by a;""",
     "but trees hold its usages": f"""part def A {event(0.1)} part def B {event(0.1)}

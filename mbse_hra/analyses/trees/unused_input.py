@@ -133,6 +133,10 @@ def _check_initiator(forest: Forest, initiator: Element) -> None:
     """Each occurrence of an initiating event adds its frequency, so their number must be known."""
     structure, study = forest.structure, forest.study
     for holder in (initiator, *owners(initiator)):
+        kinds = study.occurrences.kinds(holder) if isinstance(holder, hra.Part | hra.Block) else ()
+        for gap in [gap for kind in kinds for gap in kind.gaps if initiator.is_derived][:1]:
+            cause = f"a result counts the initiating events of '{label(holder)}', but {gap}"
+            structure.error(Rule.UNSUPPORTED, holder, cause, "make it a plain part")
         if any(
             holder not in (end, *owners(end)) and initiator in (t.initiator for t in trees)
             for end, trees in forest.ends.items()

@@ -158,7 +158,7 @@ class Elements:
         """Tells references from new occurrences, and redefinitions from subsets."""
         stated = [*filter(None, [node.referent]), *node.redefined, *node.generals]
         if element.kind in _USAGES and node.keyword in ("part", "item", "action", "ref", *_NEVER_COMPOSITE):
-            is_marked = "ref" in node.modifiers or DIRECTIONS.intersection(node.modifiers)
+            is_marked = {"ref", "end", *DIRECTIONS}.intersection(node.modifiers)
             if node.value and not node.assigned and (bound := self._bound_to(node, element)):
                 stated.append(bound)
             is_bound = node.value and node not in self.unread_values

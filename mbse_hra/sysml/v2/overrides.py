@@ -23,10 +23,15 @@ def read_overrides(elements: Elements) -> None:
     for node, element in declared.items():
         if node.keyword in ("bind", "binding"):
             _binding(node, elements, reuse)
+        elif element.kind is Kind.OTHER and "end" in node.modifiers:
+            element.definition, element.generals = None, ()  # It only names what is connected.
         elif element.kind is Kind.SATISFY and element.children:
             _satisfy_body(node, element, elements)
         elif element.kind in _USAGES and _PORTIONS.intersection(node.modifiers):
             _portion(element, reuse)
+        elif element.kind in (Kind.PART, Kind.BLOCK) and "variation" in node.modifiers:
+            add_gap(element, "it is a variation, and no variant is chosen")
+            reuse.refuse_links(element, f"'{element.name}' is a variation, and no variant is chosen")
         elif element.kind is Kind.ATTRIBUTE and node.value:
             structure = [e for e in lineage(element) if e.kind is not Kind.ENUMERATION and e.children]
             if structure:
