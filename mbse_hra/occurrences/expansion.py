@@ -200,6 +200,10 @@ class Occurrences:
         )
         return self._finished(found).element if found else None
 
+    def names_of(self, element: Element) -> list[str]:
+        """Its declaration's, and those of what that redefines under another name."""
+        return list(dict.fromkeys(map(label, self._of[element].shape.replaced)))
+
     def names(self, fits: Callable[[Element], bool]) -> Iterator[str]:
         declared = self._flat.names.declared.items()
         return (name for name, found in declared if any(fits(self.occurrence(element)) for element in found))

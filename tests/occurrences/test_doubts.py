@@ -79,6 +79,11 @@ RIGHT = {
         connection def Tie {{ end part x : Unit; end y : Unit; }} connection c : Tie connect a to b;""",
         2 * 2.0 * 0.1,
     ),
+    "a step that a redefinition renames": (
+        f"""action def W {{ @Procedure {{ error = "a.incorrect"; }} action a {rated(0.1)} }}
+        action def top :> W {{ action b :>> a {rated(0.3)} }}""",
+        0.3,
+    ),
     "a perform with an argument": (
         f"""action a {rated(0.1, "in x;")} part p {{ attribute y; perform a {{ in x = y; }} }}
         #andGate part top; dependency top to a, p::a;""",
@@ -100,6 +105,12 @@ REFUSED = {
     "'f' is a variation": f"""{FAN} variation part f : Fan {{ variant part a : Fan; variant part b : Fan; }}
         #orGate part top; dependency top to f::stalls;""",
     "initiating events of 'u'": f"{UNIT} variation part u : Unit {{ variant part a : Unit; }}",
+    "no path leads to 'b'": f"""action def S {{ @Therp {{ fails_when = "all_steps"; }}
+        action b {rated(0.2)}        first start; then action a {rated(0.1)} then done; }}""",
+    "once for each": f"""action def S {{ @Therp; first start; then fork f; then a; then b;
+        action a {rated(0.1)} then m; action b {rated(0.2)} then merge m; then action z {rated(0.3)} }}""",
+    "put it in an action": f"""#procedure action def W {{ attribute wet : ScalarValues::Boolean = true;
+        first start; then action w[3] if wet {{ action a {rated(0.1)} }} then done; }}""",
     "inherits one maximum": f"""requirement def A {{ @Limit {{ maximum = 0.1; }} }} action a {rated(0.05)}
         requirement def B {{ @Limit {{ maximum = 0.01; }} }} requirement r : A, B; satisfy r by a;""",
     "but trees hold its usages": f"""part def A {event(0.1)} part def B {event(0.1)}

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable
 from functools import reduce
+from itertools import product
 from operator import or_
 from typing import Literal
 
@@ -25,7 +26,6 @@ from mbse_hra.engines.expressions.tree import (
 from mbse_hra.foundation.diagnostics import closest
 from mbse_hra.model.annotations import own
 from mbse_hra.model.classes import Chance
-from mbse_hra.model.navigation import label
 from mbse_hra.occurrences.expansion import Occurrences
 
 Fact = tuple[Literal["wrong", "not yet"], Step]
@@ -54,8 +54,8 @@ class Statuses:
         self._named: dict[tuple[Step | None, str], list[Step]] = defaultdict(list)
         for step in steps:
             if step.kind in (*ACTIONS, *DECISIONS) and not step.implied:
-                for owner in (step.owner, None):
-                    self._named[owner, label(occurrences.declaration(step.element))].append(step)
+                for key in product((step.owner, None), occurrences.names_of(step.element)):
+                    self._named[key].append(step)
 
     def mask(self, fact: Fact) -> int:
         """The fact's bit, or 0 if nothing asks about it."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from graphlib import CycleError, TopologicalSorter
 
 from mbse_hra.analyses.study import Study
@@ -163,6 +164,12 @@ class Sequences:
                 self._open.remove(child)
             else:
                 self._leave_out(child, element, findings)
+        for finding in _unordered(content):
+            # Where any error counts, one more step can only raise the result.
+            if any_step and finding.rule is Rule.UNREACHABLE_STEP:
+                self._warn(finding.rule, element, f"{finding.cause}, but it counts", finding.remedy)
+            else:
+                findings.append(finding)
         steps, homes = set(before), {task: group for group, tasks in inner.items() for task in tasks}
         for step in before:
             earlier = (
@@ -228,6 +235,27 @@ def _branches(element: Element) -> bool:
     if isinstance(element, Flow):
         return bool(element.guard or own(element, Chance))
     return isinstance(element, Node) and element.kind == "decision"
+
+
+def _unordered(content: Sequence[Element]) -> Iterator[Finding]:
+    """The steps that its flows would run never, or more than once."""
+    flows = [flow for flow in content if isinstance(flow, Flow)]
+    following: dict[Element, list[Element]] = defaultdict(list)
+    for flow in flows:
+        for source in flow.sources:
+            following[source] += flow.targets
+    nodes = [node for node in content if isinstance(node, Node)]
+    starts = [node for node in nodes if node.kind == "initial" and node in following]
+    fed: list[Element] = [*starts, *(node for node in nodes if node.kind == "object_node")]
+    reached = reachable(fed, following.__getitem__)
+    for step in content if starts else ():
+        if isinstance(step, Action) and step not in reached and assessments(step):
+            cause = f"no path leads to '{label(step)}' from the start of the sequence"
+            yield Finding(Rule.UNREACHABLE_STEP, "", cause, "draw a flow to it, or list the steps")
+    for merge in (node for node in nodes if node.kind == "merge"):
+        if sum(merge in flow.targets for flow in flows) > 1:
+            cause = f"several flows meet at '{label(merge)}', so what follows would run once for each"
+            yield Finding(Rule.UNSUPPORTED, "", cause, "bring them together with a join")
 
 
 def _unassessed(step: Element) -> Finding:

@@ -24,6 +24,7 @@ _NO_ELEMENT = frozenset(
 _NAMESPACES = (Kind.PACKAGE, Kind.BLOCK, Kind.ACTIVITY, Kind.SIGNAL)
 _USAGES = (Kind.PART, Kind.ACTION)
 _BEHAVIORS = (Kind.ACTIVITY, Kind.ACTION, *STATE_KINDS)
+_SINGLE = (Kind.DECISION, Kind.MERGE, Kind.FORK, Kind.JOIN, Kind.STATE)
 _NEVER_COMPOSITE = ("actor", "stakeholder", "subject")
 
 
@@ -136,6 +137,10 @@ class Elements:
             # A redefinition that says [1] must not inherit another multiplicity.
             stated = node.multiplicity and (plain_multiplicity(node.written(node.multiplicity)) or "1")
             element.multiplicity = stated if stated and (stated != "1" or node.redefined) else ""
+        elif node.multiplicity and element.kind in _SINGLE:
+            if element.owner and (times := plain_multiplicity(node.written(node.multiplicity))):
+                way_on = "put it in an action that has the multiplicity"
+                add_gap(element.owner, f"the multiplicity [{times}] of '{element.id}' is not read ({way_on})")
         if element.kind is not Kind.SATISFY and (element.generals or element.kind in _USAGES):
             self._specialise(node, element)
         if element.kind is Kind.ATTRIBUTE:
