@@ -133,6 +133,9 @@ WARNED = {
     "members or tags of": f"""action def Easy {{ @Direct {{ hep = 0.1; multipliers = 0.1; }} }}
         action def Hard {rated(0.2)} action def J {{ action x : Easy; }}
         action j : J {{ action :>> x : Hard; }}""",
+    "who performs what it calls": """#human part p { @Context { time_of_day = TimeOfDay::adjusted; } }
+        #human part q { @Context { time_of_day = TimeOfDay::unadjusted; } }
+        action def Job { action k { @CreamSun; } } allocate Job to p; action b : Job; allocate b to q;""",
     "count as two runs": f"""action a {rated(0.1)} action def S {{ @Therp {{ fails_when = "all_steps"; }}
         perform action x ::> a; perform action y ::> a; }}""",
     "different rounds": f"""action def P {{ @Procedure {{ error = "a.incorrect and b.correct"; }}

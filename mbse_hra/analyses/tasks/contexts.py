@@ -187,9 +187,23 @@ class Contexts:
         """Those of what it calls do its steps, unless the call names one of their kind."""
         stated = self._occurrences.behaviour_performers(call)
         is_a = self._occurrences.is_a
-        return self._performers(
-            tuple(next((one for one in call.performers if is_a(one, other)), other) for other in stated)
-        )
+        doers = tuple(next((one for one in call.performers if is_a(one, other)), other) for other in stated)
+        found = self._performers(doers)
+        for caller in (one for one in call.performers if doers and one not in doers):
+            for tag, item in self.stated(caller).items():
+                if (
+                    isinstance(item, Input)
+                    and isinstance(theirs := found.get(tag), Input)
+                    and theirs.value != item.value
+                ):
+                    cause = f"'{label(caller)}' performs '{label(call)}', but its steps take {tag}"
+                    cause += f" from '{label(doers[0])}', who performs what it calls"
+                    remedy = "give the behaviour no performer, or put the Context on the call"
+                    self._study.diagnostics.warning(
+                        Rule.AMBIGUOUS, call.location, cause, remedy, qualified_name(call)
+                    )
+                    return found
+        return found
 
     def _callers(self, behaviour: Element) -> _Layer:
         """What the performers of a behaviour's calls rate. Its steps have one HEP, so they must all agree."""

@@ -138,7 +138,8 @@ class Elements:
             stated = node.multiplicity and (plain_multiplicity(node.written(node.multiplicity)) or "1")
             element.multiplicity = stated if stated and (stated != "1" or node.redefined) else ""
         elif node.multiplicity and element.kind in _SINGLE:
-            if element.owner and (times := plain_multiplicity(node.written(node.multiplicity))):
+            times = plain_multiplicity(node.written(node.multiplicity))
+            if times and element.owner:
                 way_on = "put it in an action that has the multiplicity"
                 add_gap(element.owner, f"the multiplicity [{times}] of '{element.id}' is not read ({way_on})")
         if element.kind is not Kind.SATISFY and (element.generals or element.kind in _USAGES):
