@@ -13,8 +13,12 @@ def outcomes_of(study: Study, roots: set[Element]) -> dict[Element, list[tuple[E
     """For each of these procedures or task models, its outcomes that have a condition, in model order."""
     found: dict[Element, list[tuple[Element, Outcome]]] = {root: [] for root in roots}
     for element, outcome in study.annotated(Outcome):
-        if (root := next((home for home in homes(element) if home in roots), None)) and element.is_derived:
-            # The outcome of a procedure that another one calls is not read at the end of that one.
+        root = next((home for home in homes(element) if home in roots), None)
+        if root and element.is_derived and element in study.occurrences.named:
+            callers = (home for home in homes(element) if home in roots and own(home, Procedure))
+            root = [root, *callers][-1]
+        elif root and element.is_derived:
+            # Unless something names it, the outcome of a called procedure is not read in the caller.
             inner = next(
                 (home for home in homes(element) if own(home, Procedure) or own(home, TaskModel)), None
             )

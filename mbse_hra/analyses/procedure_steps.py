@@ -27,7 +27,7 @@ def procedures(study: Study) -> list[tuple[Element, Procedure]]:
     occurrences = study.occurrences
     ends = [end for link in study.relationships for end in (*link.sources, *link.targets)]
     ends += [outcome.activity for _, outcome in study.annotated(Outcome) if outcome.activity]
-    named = {*map(occurrences.canonical, ends), *(end.owner for end in ends if own(end, Outcome))}
+    named = set(map(occurrences.canonical, ends))
 
     def is_solved(element: Element) -> bool:
         if not is_usage(study, element):

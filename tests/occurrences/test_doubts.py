@@ -84,6 +84,16 @@ RIGHT = {
         action def top :> W {{ action b :>> a {rated(0.3)} }}""",
         0.3,
     ),
+    "an outcome of a procedure that another calls twice": (
+        f"""#procedure action def Once {{ action a {rated(0.1)}
+            attribute o : ScalarValues::Boolean {{ @Outcome {{ condition = "a.incorrect"; }} }} }}
+        #procedure action def Twice {{
+            attribute j : ScalarValues::Integer := 0 {{ @IntegerRange {{ maximum = 2; }} }}
+            first start; then merge m; then action x : Once; then assign j := j + 1;
+            then decide d; if j < 2 then m; else done; }}
+        #orGate part top; dependency top to Twice::x::o;""",
+        1 - 0.9**2,
+    ),
     "a perform with an argument": (
         f"""action a {rated(0.1, "in x;")} part p {{ attribute y; perform a {{ in x = y; }} }}
         #andGate part top; dependency top to a, p::a;""",

@@ -143,7 +143,11 @@ class Repeating:
                     remedy = "give each reason a decision of its own, or state the Repetition"
                     self._findings.warning(Rule.AMBIGUOUS, decision.element, cause, remedy)
                 return Repeat(decision, branch, "rework", "it reads a status or a defect")
-        if sender not in self._taken_without_flaws(loop):
+        taken, after_a_round = self._flawless(loop, {})
+        if self._comes_first(loop, sender):
+            # The way into the first round is no repeat.
+            taken = set() if after_a_round is None else self._flawless(loop, after_a_round)[0]
+        if sender not in taken:
             return Repeat(decision, branch, "rework", "only a flaw leads there")
         return Repeat(decision, branch, "new_work", "no flaw is needed to go round again")
 
@@ -208,10 +212,24 @@ class Repeating:
         guards = [(folded(way.guard, known), way.share) for way in ways]
         return sum(p for guard, p in guards if guard == TRUE), sum(p for guard, p in guards if guard != FALSE)
 
-    def _taken_without_flaws(self, loop: _Loop) -> set[_Branch]:
-        """Follows the values that are sure at each point of a round in which nothing but a diagnosis errs."""
+    def _comes_first(self, loop: _Loop, sender: _Branch) -> bool:
+        """Whether the loop is tested before its work."""
+        points = self._points
+        ahead = reachable(
+            [loop.head], lambda at: () if at == sender[0] else loop.body.intersection(points[at].following)
+        )
+        return sender[0] != loop.latch and not any(
+            can_fail(points[at].step) for at in ahead if at != sender[0]
+        )
+
+    def _flawless(self, loop: _Loop, start: _Values) -> tuple[set[_Branch], _Values | None]:
+        """Follows the values that are sure at each point of rounds in which nothing but a diagnosis errs.
+
+        Gives the branches that can be taken, and the values that are sure if a run comes back to the head.
+        """
         fixed = self._constants | dict.fromkeys(self._flaws, FALSE)
-        sure: dict[int, _Values] = {loop.head: {}}
+        sure: dict[int, _Values] = {loop.head: start}
+        back: _Values | None = None
         taken, pending = set(), [loop.head]
         while pending:
             point = self._points[at := pending.pop()]
@@ -223,14 +241,16 @@ class Repeating:
                 taken.add((at, option.exit))
                 after = sure[at] | {key: folded(new, known) for key, new in option.updates.items()}
                 after = {key: value for key, value in after.items() if isinstance(value, Constant | Member)}
-                if (to := point.following[option.exit]) in loop.body:
+                if (to := point.following[option.exit]) == loop.head:
+                    back = {k: v for k, v in (after if back is None else back).items() if after.get(k) == v}
+                if to in loop.body:
                     after = {
                         key: value for key, value in sure.get(to, after).items() if after.get(key) == value
                     }
                     if sure.get(to) != after:
                         sure[to] = after
                         pending.append(to)
-        return taken
+        return taken, back
 
     def _moves(self, point: Point) -> list[Option]:
         if point.role != "enter":

@@ -89,6 +89,12 @@ LOOPS = {
         0.038 / (0.038 + 0.81 * 0.8),
         0,
     ),
+    "a retry that is tested at the top": (
+        f"""attribute ok : Boolean := false; first start;
+        then while not ok {{ action w {hep(0.1, "assign ok := true;")} }} then done;""",
+        0,
+        0,
+    ),
     "a multiplicity between successions": (f"first start; then action w[3] {hep(0.1)} then done;", 0.271, 0),
 }
 
