@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 from mbse_hra.foundation.diagnostics import Diagnostics, InputError, Location, refusal, suggest
@@ -22,11 +23,12 @@ from mbse_hra.model.classes import (
     Model,
     Node,
     Parameter,
+    Relationship,
     Transfer,
 )
 from mbse_hra.model.copying import FlatModel
 from mbse_hra.model.inheritance import assessments, effective, lineage, performed
-from mbse_hra.model.navigation import NameIndex, adopt, label, qualified_name, walk
+from mbse_hra.model.navigation import NameIndex, adopt, label, path_name, qualified_name, walk
 from mbse_hra.model.reflection import Feature, Origin
 from mbse_hra.model.tag_values import parse_scalar
 from mbse_hra.occurrences.declarations import inherited_paths
@@ -176,14 +178,28 @@ class _Settings:
 
     def _redefine(self, name: str, at: Location | None) -> None:
         """If the name leads to a member that a usage only inherits, makes that the usage's own."""
-        if self._names.has_exactly(name) or len(paths := inherited_paths(name, self._names)) != 1:
+        declared = self._names.matches(name) if self._names.has_exactly(name) else []
+        if any(name in (element.id, qualified_name(element)) for element in declared):
             return
+        paths = [
+            p for p in inherited_paths(name, self._names) if any(b.owner is not a for a, b in pairwise(p))
+        ]
+        if not paths:
+            return
+        if len(fitting := [*map(qualified_name, declared), *map(path_name, paths)]) > 1:
+            raise refusal(
+                Rule.AMBIGUOUS, at, f"'{name}' fits {', '.join(fitting[:5])}", "give the qualified name"
+            )
         owner, *members = paths[0]
         for reference in (e for e in paths[0][:-1] if e.is_reference or performed(e) or own(e, Transfer)):
             cause = f"'{label(reference)}' only refers to something, so it has no members of its own to set"
             raise refusal(Rule.UNSUPPORTED, at, cause, "set them where that is declared")
-        for definition in (member for member in members if isinstance(member, Activity | Block)):
-            cause = f"'{label(definition)}' is a definition, which one usage cannot change for itself"
+        for definition in (
+            member for member in members if isinstance(member, Activity | Block | Relationship)
+        ):
+            cause = (
+                f"'{label(definition)}' is a definition or a link, which one usage cannot change for itself"
+            )
             remedy = f"set {qualified_name(definition)}, or bind the tag to a parameter and set that"
             raise refusal(Rule.UNSUPPORTED, at, cause, remedy)
         for member in members:

@@ -83,6 +83,7 @@ class Shapes:
             shape = self._known[heads, deep] = Shape(heads, deep, self._declarations)
             if len(shape.replaced) > 1 and not shape.referring:
                 self._warn_of_two_types(shape)
+                self._check_transition(shape)
         return shape
 
     def own_members(self, shape: Shape) -> list[Shape]:
@@ -156,6 +157,13 @@ class Shapes:
             cause = f"'{label(new)}' is named as the inherited {qualified_name(old)}, and so redefines it"
             remedy = "state the redefinition, or rename it if it is a further one"
             self._diagnostics.warning(Rule.AMBIGUOUS, new.location, cause, remedy, qualified_name(new))
+
+    def _check_transition(self, shape: Shape) -> None:
+        head = shape.heads[0]
+        if not isinstance(head, hra.Transition) and isinstance(shape.replaced[-1], hra.Transition):
+            cause = f"'{label(head)}' redefines a transition, but is none, so the machine would lose it"
+            remedy = "restate the whole transition under the same name"
+            self._diagnostics.error(Rule.UNSUPPORTED, head.location, cause, remedy, qualified_name(head))
 
     def _warn_of_two_types(self, shape: Shape) -> None:
         types = [element.definition for element in shape.replaced if element.definition]

@@ -121,6 +121,8 @@ REFUSED = {
         action a {rated(0.1)} then m; action b {rated(0.2)} then merge m; then action z {rated(0.3)} }}""",
     "put it in an action": f"""#procedure action def W {{ attribute wet : ScalarValues::Boolean = true;
         first start; then action w[3] if wet {{ action a {rated(0.1)} }} then done; }}""",
+    "redefines a transition": """state def L { entry; then Off; state Off; state On;
+        transition t first Off then On; } state l : L { action :>> t { @Chance { probability = 0.5; } } }""",
     "inherits one maximum": f"""requirement def A {{ @Limit {{ maximum = 0.1; }} }} action a {rated(0.05)}
         requirement def B {{ @Limit {{ maximum = 0.01; }} }} requirement r : A, B; satisfy r by a;""",
     "but trees hold its usages": f"""part def A {event(0.1)} part def B {event(0.1)}
@@ -146,6 +148,9 @@ WARNED = {
     "who performs what it calls": """#human part p { @Context { time_of_day = TimeOfDay::adjusted; } }
         #human part q { @Context { time_of_day = TimeOfDay::unadjusted; } }
         action def Job { action k { @CreamSun; } } allocate Job to p; action b : Job; allocate b to q;""",
+    "starts that afresh": f"""action def S {{ attribute hard : ScalarValues::Boolean := false;
+        action a {rated(0.1)} }} #procedure action def W {{ first start;
+        then assign x.hard := true; then action x : S; then done; }}""",
     "count as two runs": f"""action a {rated(0.1)} action def S {{ @Therp {{ fails_when = "all_steps"; }}
         perform action x ::> a; perform action y ::> a; }}""",
     "different rounds": f"""action def P {{ @Procedure {{ error = "a.incorrect and b.correct"; }}
@@ -243,3 +248,11 @@ def test_a_performer_that_is_replaced_lends_no_context(sysml):
         return next(result.value for result in mbse_hra.analyze(path).results if result.name == "top")
 
     assert hep_of_b("senior") == hep_of_b("trainee")
+
+
+def test_a_setting_that_fits_an_inherited_and_a_declared_member_is_refused(sysml):
+    path = sysml(f"""{FAN} part fan : Fan; part spare {{ part fan : Fan {{ part :>> stalls; }} }}
+        #orGate part top; dependency top to fan::stalls;""")
+    with pytest.raises(mbse_hra.InputError, match="fits P::spare::fan::stalls, P::fan::stalls"):
+        mbse_hra.analyze(path, settings={"fan::stalls.probability": 0.3})
+    assert mbse_hra.analyze(path, settings={"P::fan::stalls.probability": 0.3}).results[0].value == 0.3

@@ -116,6 +116,7 @@ def describe(
         _check_parallel_steps(flowchart, options, vocabulary.statuses, findings)
     if not findings.failed:
         _check_dependences(flowchart, behaviour.dependences, findings)
+        _warn_of_early_assignments(flowchart, options, vocabulary, findings)
     if findings.failed:
         return None
     repeating = Repeating(flowchart, options, behaviour, vocabulary, declarations, findings)
@@ -153,6 +154,22 @@ def _warn_of_merged_rounds(
                 cause = f"'{label(element)}' combines statuses that may come from different rounds or copies"
                 remedy = "to judge each round alone, set a defect inside it and name that"
                 findings.warning(Rule.AMBIGUOUS, element, cause, remedy)
+
+
+def _warn_of_early_assignments(
+    flowchart: Flowchart, options: dict[Step, list[Option]], vocabulary: Vocabulary, findings: Findings
+) -> None:
+    calls = {
+        key: scope for scope in flowchart.orderings if scope.owner for key in vocabulary.locals_of(scope)
+    }
+    for at, point in enumerate(flowchart.points if calls else ()):
+        step = point.step
+        for key in dict.fromkeys(key for option in options.get(step, ()) for key in option.updates):
+            call = calls.get(key)
+            if call and call not in (step, *step.owners()) and flowchart.leads(at, call):
+                name = label(vocabulary.attribute(key))
+                cause = f"'{step.name}' assigns '{name}', but the call '{call.name}' starts that afresh"
+                findings.warning(Rule.DROPPED_INPUT, step.element, cause, "declare it in the caller")
 
 
 def _check_dependences(
