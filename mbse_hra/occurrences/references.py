@@ -52,6 +52,8 @@ class References:
             path = next((path for path in paths if path[-1] is target), [target])
             is_gate = not holder.is_reference and isinstance(holder, hra.Part)
             meaning = self.resolve(path, occurrence.owner or occurrence, directly=is_gate)
+            if not is_gate and self._is_sibling_among_others(occurrence, target, meaning):
+                meaning = meaning._replace(doubt=f"'{label(target)}' is used beside it and elsewhere")
             if meaning.doubt and not is_gate and isinstance(holder, hra.Part):
                 meaning = meaning._replace(gap=f"'{name}' does not say which it refers to: {meaning.doubt}")
             elif isinstance(holder, hra.Part) and not _can_hold(occurrence, len(meaning.found)):
@@ -62,6 +64,13 @@ class References:
                 meaning = meaning._replace(gap=gap)
             self._referents[occurrence] = self.followed(meaning)
         return self._referents[occurrence]
+
+    def _is_sibling_among_others(self, reference: Occurrence, target: Element, meaning: Meaning) -> bool:
+        """A reference beside a part of its type more likely means another one."""
+        if not (self._declarations.is_definition(target) and meaning.found):
+            return False
+        everywhere = sum(len(usage.found) for usage in self._usages_in(target, None, 0))
+        return meaning.found[0].owner is reference.owner and everywhere > len(meaning.found)
 
     def followed(self, meaning: Meaning) -> Meaning:
         """With each reference replaced by what it names."""

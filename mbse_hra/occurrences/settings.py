@@ -58,6 +58,11 @@ def variants(model: Model, diagnostics: Diagnostics) -> dict[str, list[Setting]]
     for element in walk(model):
         if (variant := own(element, DesignVariant)) is None:
             continue
+        if element.owner is not None and element.owner.definition is not None:
+            cause = f"the variant '{label(element)}' lies in '{label(element.owner)}'"
+            cause += ", but its settings name elements of the whole model"
+            remedy = "move it to a package, and start each name with the usage that is meant"
+            diagnostics.warning(Rule.AMBIGUOUS, variant.location, cause, remedy, qualified_name(element))
         general = next((e for e in lineage(element)[1:] if own(e, DesignVariant)), None)
         if general is not None and variant.baseline is None:
             cause = f"the variant '{label(element)}' does not inherit the settings of '{label(general)}'"

@@ -123,6 +123,7 @@ REFUSED = {
         first start; then action w[3] if wet {{ action a {rated(0.1)} }} then done; }}""",
     "redefines a transition": """state def L { entry; then Off; state Off; state On;
         transition t first Off then On; } state l : L { action :>> t { @Chance { probability = 0.5; } } }""",
+    "beside it and elsewhere": f"{TYPES} part spare : A; #orGate part top {{ part a : A; ref part r : A; }}",
     "inherits one maximum": f"""requirement def A {{ @Limit {{ maximum = 0.1; }} }} action a {rated(0.05)}
         requirement def B {{ @Limit {{ maximum = 0.01; }} }} requirement r : A, B; satisfy r by a;""",
     "but trees hold its usages": f"""part def A {event(0.1)} part def B {event(0.1)}
@@ -151,6 +152,8 @@ WARNED = {
     "starts that afresh": f"""action def S {{ attribute hard : ScalarValues::Boolean := false;
         action a {rated(0.1)} }} #procedure action def W {{ first start;
         then assign x.hard := true; then action x : S; then done; }}""",
+    "of the whole model": f"""{FAN} part a : Fan {{
+        part better {{ @DesignVariant {{ settings = "stalls.probability = 0.1"; }} }} }}""",
     "count as two runs": f"""action a {rated(0.1)} action def S {{ @Therp {{ fails_when = "all_steps"; }}
         perform action x ::> a; perform action y ::> a; }}""",
     "different rounds": f"""action def P {{ @Procedure {{ error = "a.incorrect and b.correct"; }}

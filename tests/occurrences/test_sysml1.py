@@ -115,6 +115,17 @@ MODELS = {
         + mark("AndGate", "Bank"),
         {"Bank": 0.04**2, "Roof": 0.5 * 0.04},
     ),
+    "a redefinition that says it is one": (
+        block("Fan")
+        + block("Bank", part("fans", "Fan", times("fans", 2, 2)))
+        + block(
+            "Roof",
+            specialises("Roof", "Bank"),
+            part("one", "Fan", times("one", 1, 1), redefinedProperty="fans"),
+        ),
+        mark("BasicEvent", "Fan", probability=0.04) + mark("AndGate", "Bank"),
+        {"Bank": 0.04**2, "Roof": 0.04},
+    ),
     "a common cause of redefined properties": (
         block("Fan")
         + block("Causes")

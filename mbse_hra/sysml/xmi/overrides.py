@@ -50,6 +50,8 @@ class Overrides:
                     self._slot(element, slot)
             elif element.metaclass == "Operation" and element.generals:
                 self._redefined_operation(element)
+            elif element.kind is Kind.PART and element.generals and not element.multiplicity:
+                self._inherited_multiplicity(element)
         for application in self._elements.applications:
             if application.tag.endswith(":BindingConnector"):
                 connector = base_of(application, self._workspace)
@@ -66,6 +68,15 @@ class Overrides:
             add_gap(old, clause)
             self._reuse.refuse_links(old, clause)
             self._reuse.refuse_members([old], clause)
+
+    def _inherited_multiplicity(self, part: Element) -> None:
+        """UML takes an omitted multiplicity for 1, while a modelling tool shows it as unspecified."""
+        redefined = (g for g in part.generals if g not in part.subsetted and g.owner is not part.owner)
+        for old in (
+            g for g in redefined if g.multiplicity not in ("", "1") and part in self._reuse.annotated
+        ):
+            cause = f"'{_name(part)}' states no multiplicity, and so inherits [{old.multiplicity}]"
+            self._diagnostics.warning(Rule.AMBIGUOUS, part.location, cause, "state the one that is meant")
 
     def _redefined_operation(self, new: Element) -> None:
         """Which of them runs depends on the object that gets the call."""

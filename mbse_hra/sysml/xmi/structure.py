@@ -129,6 +129,11 @@ class Structure:
         if redefines:
             redefined, subsetted = (self.resolve(element, node, f, element.kind) for f in _REDEFINITIONS)
             element.generals = [*element.generals, *redefined, *subsetted]
+            if redefined and element.kind is Kind.PART and not element.multiplicity:
+                # One that says 1 must not inherit another multiplicity.
+                element.multiplicity = (
+                    "1" if _BOUND.search(node.document.data, node.start, node.close) else ""
+                )
             element.subsetted = [general for general in subsetted if general.owner is not element.owner]
 
     def _type(self, target: Node | Absent, typed: Element) -> tuple[Kind, Element | None, str]:
