@@ -154,8 +154,9 @@ class Study:
     ) -> None:
         """Of each such annotation whose element has no occurrence among ``used``."""
         reached = {kind for element in used for kind in self.occurrences.kinds(element)}
-        for element in self.elements:
-            for annotation in () if element in reached or element.is_derived else element.annotations:
+        # A definition that has no results of its own is not among the elements, but its usages are.
+        for element in dict.fromkeys(map(self.occurrences.declaration, self.elements)):
+            for annotation in () if element in reached else element.annotations:
                 remedy = remedies.get(type(annotation))
                 if remedy and self.occurrences.states(element, type(annotation)):
                     cause = f"the {info(annotation).name} on '{label(element)}' is part of no {what}"

@@ -154,6 +154,12 @@ WARNED = {
         then assign x.hard := true; then action x : S; then done; }}""",
     "of the whole model": f"""{FAN} part a : Fan {{
         part better {{ @DesignVariant {{ settings = "stalls.probability = 0.1"; }} }} }}""",
+    "does not hold for": f"""part def Pair {{
+        #andGate part both {{ part x {event(0.1)} part y {event(0.1)} }} }}
+        part pairs : Pair[2]; part cause {{ @CommonCauseGroup {{ beta = 0.1; }} }}
+        dependency cause to Pair::both::x, Pair::both::y;""",
+    "is part of no procedure": """action def J { action a { @CreamSun; } part d { @Period { share = 1; } } }
+        #procedure action def W { @Context { time_of_day = TimeOfDay::adjusted; } action j : J; }""",
     "count as two runs": f"""action a {rated(0.1)} action def S {{ @Therp {{ fails_when = "all_steps"; }}
         perform action x ::> a; perform action y ::> a; }}""",
     "different rounds": f"""action def P {{ @Procedure {{ error = "a.incorrect and b.correct"; }}

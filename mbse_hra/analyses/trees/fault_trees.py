@@ -67,6 +67,8 @@ class FaultTrees:
             is_free = all(m in self._below and m not in self._group_of for m in declared)
             if is_general and is_free and not group.is_derived and len(set(declared)) == len(found):
                 self._add_group(group, groups[group], declared)
+            if is_general and not group.is_derived and group.owner and isinstance(group.owner, hra.Package):
+                self._warn_of_ungrouped(group, set(declared))
         for element in order:
             if element not in self.nodes:
                 self.nodes[element] = self._build(element)
@@ -159,6 +161,13 @@ class FaultTrees:
             remedy = "give probability, or failure_rate and mission_time, or a dependency on an assessed task"
             raise refusal(Rule.MISSING_INPUT, structure.roles[event].location, cause, remedy)
         return found
+
+    def _warn_of_ungrouped(self, group: Element, declared: set[Element]) -> None:
+        declaration = self._study.occurrences.declaration
+        for event in [e for e in self._below if e not in self._group_of and declaration(e) in declared][:1]:
+            cause = f"the group '{label(group)}' does not hold for {qualified_name(event)}"
+            remedy = "for one group in each usage, declare it inside the definition"
+            self._structure.warning(Rule.AMBIGUOUS, group, cause, remedy)
 
     def _is_in_force(self, group: Element, members: list[Element]) -> bool:
         """A definition's own group has no say over events outside it: those of its usages do."""
