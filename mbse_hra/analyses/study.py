@@ -69,7 +69,7 @@ class Study:
     def add_named(self) -> None:
         """Lists an occurrence's shared result under its own id too, if a tree, limit or step names it."""
         for element in self.occurrences.named:
-            if (result := self._results.get(element, {}).get("")) and result.subject is not element:
+            if (result := self.main_result(element)) and result.subject is not element:
                 self.results.append(replace(result, subject=element))
         for step in self.occurrences.renamed_steps():
             if result := self.main_result(self.occurrences.canonical(step)):

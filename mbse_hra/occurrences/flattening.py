@@ -279,7 +279,7 @@ class Flattener:
     def _everywhere(self, path: Path) -> Meaning:
         """Every occurrence of what a path leads to, in the definitions as well as in their usages."""
         path = list(path)
-        while (owner := path[0].owner) and self._tree.shapes.is_inherited(path[0]) and path[0].owner:
+        while (owner := path[0].owner) and self._tree.shapes.is_inherited(path[0]):
             if isinstance(owner, hra.Package) or self._declarations.is_definition(owner):
                 break
             path[:1] = [owner, *self._declarations.deep_path(path[0])[:-1], path[0]]

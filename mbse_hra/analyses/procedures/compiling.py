@@ -126,7 +126,7 @@ class Compiled:
 
     def _options_at(self, point: Point) -> list[Option]:
         if point.role == "round":
-            return self.description.bookkeeping.get(point.step, [Option()])
+            return self.description.bookkeeping[point.step]
         if point.role != "enter":
             return self.description.options.get(point.step, [])
         own = self.description.vocabulary.locals_of(point.step) if point.step.owner else []

@@ -159,10 +159,8 @@ class Repeating:
             counters = {key for read in tests if read.isdisjoint(self._flaws) for key in read}
             for other in (other for other in self._loops if other.head == loop.head):
                 counts = {at for at in other.body if not counters.isdisjoint(self._written_at(at))}
-                resets = (
-                    at for at in other.body - loop.body if not counters.isdisjoint(self._written_at(at))
-                )
-                for sender in other.senders if counts and not any(resets) else ():
+                # A write that lies outside the counting loop resets its counter.
+                for sender in other.senders if counts and counts <= loop.body else ():
                     if judged[sender].holder is None:
                         judged[sender] = self._counted(judged[sender], other, counts)
 
@@ -321,8 +319,9 @@ class Repeating:
                     to = through(to, at, "next after", each.again, [defects.ending(n, is_last=False)])
                 elif defects.of[n] and at in each.points and following not in each.points:
                     to = through(to, at, f"out of loop {n + 1} at", [], [defects.ending(n, is_last=True)])
-            for number, options in enumerate(defects.entering(points[at].step), 1):
-                to = through(to, at, f"defect {number} of", [], options) if points[at].role == "enter" else to
+            if points[at].role == "enter":
+                for number, options in enumerate(defects.entering(points[at].step), 1):
+                    to = through(to, at, f"defect {number} of", [], options)
             return to
 
         for at, following in enumerate(old):

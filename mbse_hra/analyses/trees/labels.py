@@ -43,11 +43,7 @@ def _is_as_declared(study: Study, element: Element, declaration: Element) -> boo
     if result := study.main_result(element):
         return result.subject is declaration
     first, second = own(element, TreeStatement), own(declaration, TreeStatement)
-    return (
-        bool(first and second)
-        and not element.children
-        and tags(first or TreeStatement()) == tags(second or TreeStatement())
-    )
+    return first is not None and second is not None and not element.children and tags(first) == tags(second)
 
 
 def _distinct_names(elements: Iterable[Element]) -> dict[Element, str]:

@@ -133,8 +133,9 @@ def _check_initiator(forest: Forest, initiator: Element) -> None:
     """Each occurrence of an initiating event adds its frequency, so their number must be known."""
     structure, study = forest.structure, forest.study
     for holder in (initiator, *owners(initiator)):
-        kinds = study.occurrences.kinds(holder) if isinstance(holder, hra.Part | hra.Block) else ()
-        for gap in [gap for kind in kinds for gap in kind.gaps if initiator.is_derived][:1]:
+        is_inheriting = initiator.is_derived and isinstance(holder, hra.Part | hra.Block)
+        kinds = study.occurrences.kinds(holder) if is_inheriting else ()
+        if gap := next((gap for kind in kinds for gap in kind.gaps), None):
             cause = f"a result counts the initiating events of '{label(holder)}', but {gap}"
             structure.error(Rule.UNSUPPORTED, holder, cause, "make it a plain part")
         if any(
@@ -164,7 +165,7 @@ def _check_definitions(forest: Forest) -> None:
         return
     inputs = {below for element in faults.nodes for below in faults.below(element)}
     inputs.update(arrow.target for fork in structure.branches for arrow in structure.inputs(fork))
-    kinds = {kind: element for element in inputs for kind in occurrences.kinds(element)[1:]}
+    kinds = {kind for element in inputs for kind in occurrences.kinds(element)[1:]}
     for group in groups:
         members = [] if occurrences.template(group) else [arrow.target for arrow in structure.inputs(group)]
         if lost := [member for member in members if member not in inputs and member in kinds]:
