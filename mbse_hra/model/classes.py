@@ -240,6 +240,11 @@ class Human(Statement):
 
 
 @record
+class Automated(Statement):
+    """A machine or a program, or a step that one carries out. Such a step needs no assessment, takes no screening HEP, and fails only with its Chance."""
+
+
+@record
 class Context(Statement):
     """CREAM's common performance conditions (CPCs). They hold for every task inside, performed by, or referring to the annotated element."""
 
@@ -650,6 +655,7 @@ class Repetition(ProcedureStatement):
     """Says what the loop that a decision closes is for. Without it, a loop is rework only if a flaw is what sends work back."""
 
     repeats: Repeats | None = None
+    rounds: int | None = None
 
 
 @record
@@ -730,6 +736,18 @@ class Waiver(Annotation):
 
     rules: tuple[str, ...] = ()
     reason: str | None = None
+
+
+@record
+class StudyPackage(Annotation):
+    """Marks the package that holds the gates, events, contexts and requirements of a study. A study that is laid over the model replaces the marked package of the same name."""
+
+
+@record
+class Withdrawn(Annotation):
+    """In a side file, takes away annotations that the model gives this element. It has no place in the model itself."""
+
+    stereotypes: tuple[str, ...] = ()
 
 
 @record

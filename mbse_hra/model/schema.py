@@ -170,6 +170,9 @@ CLASSES['Statement'] = ClassInfo('Statement', 'Annotation', True, 'An annotation
 CLASSES['Human'] = ClassInfo('Human', 'Statement', False, 'A person or a crew. Each action that it performs should be assessed.', (
     *CLASSES['Statement'].features,
 ), ('block', 'part', 'partition'), 'human', '')
+CLASSES['Automated'] = ClassInfo('Automated', 'Statement', False, 'A machine or a program, or a step that one carries out. Such a step needs no assessment, takes no screening HEP, and fails only with its Chance.', (
+    *CLASSES['Statement'].features,
+), ('block', 'part', 'partition', 'activity', 'action'), 'automated', '')
 CLASSES['Context'] = ClassInfo('Context', 'Statement', False, "CREAM's common performance conditions (CPCs). They hold for every task inside, performed by, or referring to the annotated element.", (
     *CLASSES['Statement'].features,
     Feature('organisation', 'enum', 'Organisation', False, 'Adequacy of the organisation.', 'Context', None, None),
@@ -193,21 +196,21 @@ CLASSES['HumanTask'] = ClassInfo('HumanTask', 'Statement', False, 'A step that a
     Feature('close_in_time', 'boolean', '', False, "For SPAR-H's dependence table: whether this task follows the earlier one within minutes.", 'HumanTask', None, None),
     Feature('same_location', 'boolean', '', False, "For SPAR-H's dependence table: whether both tasks are done in one place.", 'HumanTask', None, None),
     Feature('extra_cues', 'boolean', '', False, "For SPAR-H's dependence table: whether this task has cues that the earlier one lacked.", 'HumanTask', None, None),
-), ('activity', 'action', 'decision'), 'task', '')
+), ('activity', 'action', 'decision', 'block', 'part'), 'task', '')
 CLASSES['Assessment'] = ClassInfo('Assessment', 'Statement', True, "An estimate of a task's human error probability (HEP) by one method.", (
     *CLASSES['Statement'].features,
     Feature('governing', 'boolean', '', False, 'Marks the assessment that counts, where a task has several.', 'Assessment', None, None),
     Feature('error_factor', 'real', '', False, "The ratio of the HEP's 95th percentile to its median. It replaces the method's own bounds.", 'Assessment', 1.0, None),
     Feature('observed_errors', 'integer', '', False, "Errors that were counted. With opportunities, they update the estimate by Bayes' rule.", 'Assessment', 0.0, None),
     Feature('opportunities', 'integer', '', False, 'How often the task was done while errors were counted.', 'Assessment', 1.0, None),
-), ('activity', 'action', 'decision'), '', '')
+), ('activity', 'action', 'decision', 'block', 'part'), '', '')
 CLASSES['Direct'] = ClassInfo('Direct', 'Assessment', False, "A HEP that is given directly: as a value, as experts' estimates, or as observed errors and opportunities alone.", (
     *CLASSES['Assessment'].features,
     Feature('hep', 'real', '', False, 'The probability of error before any multiplier; with an error factor, its median.', 'Direct', 0.0, 1.0),
     Feature('estimates', 'real', '', True, 'One HEP from each expert. Their geometric mean counts.', 'Direct', 0.0, 1.0),
     Feature('multipliers', 'real', '', True, 'Factors that the HEP is multiplied by.', 'Direct', 0.0, None),
     Feature('confidence', 'real', '', False, 'The level of the interval around observed counts; 0.9 if absent.', 'Direct', 0.0, 1.0),
-), ('activity', 'action', 'decision'), '', 'direct')
+), ('activity', 'action', 'decision', 'block', 'part'), '', 'direct')
 CLASSES['Cream'] = ClassInfo('Cream', 'Assessment', True, "An assessment from CREAM's CPCs. A CPC rated here overrides the context's.", (
     *CLASSES['Assessment'].features,
     Feature('context', 'reference', 'Element', False, 'The element whose Context supplies the CPCs.', 'Cream', None, None),
@@ -221,35 +224,35 @@ CLASSES['Cream'] = ClassInfo('Cream', 'Assessment', True, "An assessment from CR
     Feature('training_experience', 'enum', 'TrainingExperience', False, 'Adequacy of training and experience.', 'Cream', None, None),
     Feature('crew_collaboration', 'enum', 'CrewCollaboration', False, "The quality of the crew's collaboration.", 'Cream', None, None),
     Feature('adjustment', 'enum', 'CpcAdjustment', False, 'How CPCs adjust one another. Each method has its default.', 'Cream', None, None),
-), ('activity', 'action', 'decision'), '', '')
+), ('activity', 'action', 'decision', 'block', 'part'), '', '')
 CLASSES['CreamBasic'] = ClassInfo('CreamBasic', 'Cream', False, 'Basic CREAM: a control mode and its interval.', (
     *CLASSES['Cream'].features,
-), ('activity', 'action', 'decision'), '', 'cream-basic')
+), ('activity', 'action', 'decision', 'block', 'part'), '', 'cream-basic')
 CLASSES['CreamSun'] = ClassInfo('CreamSun', 'Cream', False, 'The point estimate of Sun et al. from the counts of improved and reduced CPCs.', (
     *CLASSES['Cream'].features,
-), ('activity', 'action', 'decision'), '', 'cream-sun')
+), ('activity', 'action', 'decision', 'block', 'part'), '', 'cream-sun')
 CLASSES['CreamBedford'] = ClassInfo('CreamBedford', 'Cream', False, "Bedford's regression on the CPC sum, for one cognitive function.", (
     *CLASSES['Cream'].features,
     Feature('cognitive_function', 'enum', 'CognitiveFunction', False, 'The function that the task mainly calls on.', 'CreamBedford', None, None),
-), ('activity', 'action', 'decision'), '', 'cream-bedford')
+), ('activity', 'action', 'decision', 'block', 'part'), '', 'cream-bedford')
 CLASSES['CreamExtended'] = ClassInfo('CreamExtended', 'Cream', False, 'Extended CREAM: the nominal probability of a cognitive failure, weighted by the context.', (
     *CLASSES['Cream'].features,
     Feature('failure_type', 'string', '', False, 'The code of the most likely failure, such as O2 or E5.', 'CreamExtended', None, None),
     Feature('weighting', 'enum', 'Weighting', False, 'Which weights apply; those of the CPCs if absent.', 'CreamExtended', None, None),
     Feature('cognitive_function', 'enum', 'CognitiveFunction', False, 'The function that the task mainly calls on.', 'CreamExtended', None, None),
     Feature('cognitive_activity', 'string', '', False, 'What the person does, such as monitor or verify. It guides the choice of failure type.', 'CreamExtended', None, None),
-), ('activity', 'action', 'decision'), '', 'cream-extended')
+), ('activity', 'action', 'decision', 'block', 'part'), '', 'cream-extended')
 CLASSES['EpcAssessment'] = ClassInfo('EpcAssessment', 'Assessment', True, 'An assessment from a generic task and error-producing conditions (EPCs).', (
     *CLASSES['Assessment'].features,
     Feature('generic_task', 'string', '', False, 'The code of the generic task type.', 'EpcAssessment', None, None),
     Feature('epcs', 'string', '', False, "Each EPC's number and the proportion of its effect, as in '3:0.9; 8:0.75'.", 'EpcAssessment', None, None),
-), ('activity', 'action', 'decision'), '', '')
+), ('activity', 'action', 'decision', 'block', 'part'), '', '')
 CLASSES['Nara'] = ClassInfo('Nara', 'EpcAssessment', False, 'Nuclear Action Reliability Assessment.', (
     *CLASSES['EpcAssessment'].features,
-), ('activity', 'action', 'decision'), '', 'nara')
+), ('activity', 'action', 'decision', 'block', 'part'), '', 'nara')
 CLASSES['Heart'] = ClassInfo('Heart', 'EpcAssessment', False, 'The Human Error Assessment and Reduction Technique.', (
     *CLASSES['EpcAssessment'].features,
-), ('activity', 'action', 'decision'), '', 'heart')
+), ('activity', 'action', 'decision', 'block', 'part'), '', 'heart')
 CLASSES['SparH'] = ClassInfo('SparH', 'Assessment', False, 'SPAR-H: eight performance shaping factors (PSFs), rated for the diagnosis, for the action, or for both.', (
     *CLASSES['Assessment'].features,
     Feature('task_type', 'enum', 'TaskType', False, 'The parts that the task has; if absent, those with a rated PSF.', 'SparH', None, None),
@@ -269,7 +272,7 @@ CLASSES['SparH'] = ClassInfo('SparH', 'Assessment', False, 'SPAR-H: eight perfor
     Feature('action_ergonomics', 'enum', 'PsfErgonomics', False, 'The PSF for ergonomics and the interface, in the action.', 'SparH', None, None),
     Feature('action_fitness', 'enum', 'PsfFitness', False, 'The PSF for fitness for duty, in the action.', 'SparH', None, None),
     Feature('action_work_processes', 'enum', 'PsfWorkProcesses', False, 'The PSF for work processes, in the action.', 'SparH', None, None),
-), ('activity', 'action', 'decision'), '', 'spar-h')
+), ('activity', 'action', 'decision', 'block', 'part'), '', 'spar-h')
 CLASSES['Therp'] = ClassInfo('Therp', 'Assessment', False, 'THERP: one step from a table item or a given median, or the HRA event tree of a sequence of assessed steps.', (
     *CLASSES['Assessment'].features,
     Feature('table_item', 'string', '', False, "The handbook's table and item, such as T20-7.2.", 'Therp', None, None),
@@ -284,12 +287,12 @@ CLASSES['Therp'] = ClassInfo('Therp', 'Assessment', False, 'THERP: one step from
     Feature('recovery_dependence', 'enum', 'Dependence', False, 'How strongly the checker depends on the person checked; zero if absent.', 'Therp', None, None),
     Feature('steps', 'reference', 'Element', True, 'For a sequence, its tasks in order; if absent, the assessed actions that the annotated element contains.', 'Therp', None, None),
     Feature('fails_when', 'enum', 'FailsWhen', False, 'For a sequence, what makes it fail; any step if absent.', 'Therp', None, None),
-), ('activity', 'action', 'decision'), '', 'therp')
+), ('activity', 'action', 'decision', 'block', 'part'), '', 'therp')
 CLASSES['PluginMethod'] = ClassInfo('PluginMethod', 'Assessment', False, 'An assessment by a method that another Python package provides.', (
     *CLASSES['Assessment'].features,
     Feature('method', 'string', '', False, 'The name under which the method is registered.', 'PluginMethod', None, None),
     Feature('inputs', 'string', '', True, "The method's inputs, each as 'name = value'.", 'PluginMethod', None, None),
-), ('activity', 'action', 'decision'), '', '')
+), ('activity', 'action', 'decision', 'block', 'part'), '', '')
 CLASSES['TreeStatement'] = ClassInfo('TreeStatement', 'Statement', True, 'An annotation of a fault tree or an event tree.', (
     *CLASSES['Statement'].features,
 ), ('block', 'part', 'activity', 'action'), '', '')
@@ -459,7 +462,8 @@ CLASSES['Criterion'] = ClassInfo('Criterion', 'ProcedureStatement', False, 'The 
 CLASSES['Repetition'] = ClassInfo('Repetition', 'ProcedureStatement', False, 'Says what the loop that a decision closes is for. Without it, a loop is rework only if a flaw is what sends work back.', (
     *CLASSES['ProcedureStatement'].features,
     Feature('repeats', 'enum', 'Repeats', False, 'Whether a further round replaces the last one or adds to it.', 'Repetition', None, None),
-), ('action', 'decision', 'merge'), '', '')
+    Feature('rounds', 'integer', '', False, "How many times the loop's body runs, where the model does not say.", 'Repetition', 1.0, None),
+), ('action', 'decision', 'merge', 'control_flow', 'object_flow'), '', '')
 CLASSES['Chance'] = ClassInfo('Chance', 'Statement', False, 'A given probability: that an automated action fails, that a decision answers yes, or that a branch or a transition is taken.', (
     *CLASSES['Statement'].features,
     Feature('probability', 'real', '', False, 'The probability, where the condition holds.', 'Chance', 0.0, 1.0),
@@ -511,6 +515,13 @@ CLASSES['Waiver'] = ClassInfo('Waiver', 'Annotation', False, 'Accepts the findin
     *CLASSES['Annotation'].features,
     Feature('rules', 'string', '', True, 'The ids of the rules, such as single-human-error.', 'Waiver', None, None),
     Feature('reason', 'string', '', False, 'Why the findings are acceptable. A waiver without one waives nothing.', 'Waiver', None, None),
+), ('any',), '', '')
+CLASSES['StudyPackage'] = ClassInfo('StudyPackage', 'Annotation', False, 'Marks the package that holds the gates, events, contexts and requirements of a study. A study that is laid over the model replaces the marked package of the same name.', (
+    *CLASSES['Annotation'].features,
+), ('package',), '', '')
+CLASSES['Withdrawn'] = ClassInfo('Withdrawn', 'Annotation', False, 'In a side file, takes away annotations that the model gives this element. It has no place in the model itself.', (
+    *CLASSES['Annotation'].features,
+    Feature('stereotypes', 'string', '', True, 'The names of the stereotypes, such as Heart.', 'Withdrawn', None, None),
 ), ('any',), '', '')
 CLASSES['Original'] = ClassInfo('Original', 'Annotation', False, 'What an element was before `convert`, where the new language cannot say it. mbse-hra reads the element as it was, so its results stay the same. Whatever the model states itself, such as a guard or a type, wins.', (
     *CLASSES['Annotation'].features,

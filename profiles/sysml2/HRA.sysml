@@ -22,6 +22,15 @@ library package HRA {
         :> annotatedElement : SysML::ItemUsage;
     }
 
+    metadata def <automated> Automated :> Statement {
+        doc /* A machine or a program, or a step that one carries out. Such a step needs no assessment,
+             * takes no screening HEP, and fails only with its Chance. */
+        :> annotatedElement : SysML::ItemDefinition;
+        :> annotatedElement : SysML::ItemUsage;
+        :> annotatedElement : SysML::ActionDefinition;
+        :> annotatedElement : SysML::ActionUsage;
+    }
+
     metadata def <context> Context :> Statement {
         doc /* CREAM's common performance conditions (CPCs). They hold for every task inside, performed by,
              * or referring to the annotated element. */
@@ -68,6 +77,8 @@ library package HRA {
 
     metadata def <task> HumanTask :> Statement {
         doc /* A step that a person carries out. An assessment alone also makes a step a human task. */
+        :> annotatedElement : SysML::ItemDefinition;
+        :> annotatedElement : SysML::ItemUsage;
         :> annotatedElement : SysML::ActionDefinition;
         :> annotatedElement : SysML::ActionUsage;
         :> annotatedElement : SysML::DecisionNode;
@@ -116,6 +127,8 @@ library package HRA {
     metadata def Direct :> Assessment {
         doc /* A HEP that is given directly: as a value, as experts' estimates, or as observed errors and
              * opportunities alone. */
+        :> annotatedElement : SysML::ItemDefinition;
+        :> annotatedElement : SysML::ItemUsage;
         :> annotatedElement : SysML::ActionDefinition;
         :> annotatedElement : SysML::ActionUsage;
         :> annotatedElement : SysML::DecisionNode;
@@ -172,6 +185,8 @@ library package HRA {
 
     metadata def CreamBasic :> Cream {
         doc /* Basic CREAM: a control mode and its interval. */
+        :> annotatedElement : SysML::ItemDefinition;
+        :> annotatedElement : SysML::ItemUsage;
         :> annotatedElement : SysML::ActionDefinition;
         :> annotatedElement : SysML::ActionUsage;
         :> annotatedElement : SysML::DecisionNode;
@@ -179,6 +194,8 @@ library package HRA {
 
     metadata def CreamSun :> Cream {
         doc /* The point estimate of Sun et al. from the counts of improved and reduced CPCs. */
+        :> annotatedElement : SysML::ItemDefinition;
+        :> annotatedElement : SysML::ItemUsage;
         :> annotatedElement : SysML::ActionDefinition;
         :> annotatedElement : SysML::ActionUsage;
         :> annotatedElement : SysML::DecisionNode;
@@ -186,6 +203,8 @@ library package HRA {
 
     metadata def CreamBedford :> Cream {
         doc /* Bedford's regression on the CPC sum, for one cognitive function. */
+        :> annotatedElement : SysML::ItemDefinition;
+        :> annotatedElement : SysML::ItemUsage;
         :> annotatedElement : SysML::ActionDefinition;
         :> annotatedElement : SysML::ActionUsage;
         :> annotatedElement : SysML::DecisionNode;
@@ -196,6 +215,8 @@ library package HRA {
 
     metadata def CreamExtended :> Cream {
         doc /* Extended CREAM: the nominal probability of a cognitive failure, weighted by the context. */
+        :> annotatedElement : SysML::ItemDefinition;
+        :> annotatedElement : SysML::ItemUsage;
         :> annotatedElement : SysML::ActionDefinition;
         :> annotatedElement : SysML::ActionUsage;
         :> annotatedElement : SysML::DecisionNode;
@@ -225,6 +246,8 @@ library package HRA {
 
     metadata def Nara :> EpcAssessment {
         doc /* Nuclear Action Reliability Assessment. */
+        :> annotatedElement : SysML::ItemDefinition;
+        :> annotatedElement : SysML::ItemUsage;
         :> annotatedElement : SysML::ActionDefinition;
         :> annotatedElement : SysML::ActionUsage;
         :> annotatedElement : SysML::DecisionNode;
@@ -232,6 +255,8 @@ library package HRA {
 
     metadata def Heart :> EpcAssessment {
         doc /* The Human Error Assessment and Reduction Technique. */
+        :> annotatedElement : SysML::ItemDefinition;
+        :> annotatedElement : SysML::ItemUsage;
         :> annotatedElement : SysML::ActionDefinition;
         :> annotatedElement : SysML::ActionUsage;
         :> annotatedElement : SysML::DecisionNode;
@@ -240,6 +265,8 @@ library package HRA {
     metadata def SparH :> Assessment {
         doc /* SPAR-H: eight performance shaping factors (PSFs), rated for the diagnosis, for the action,
              * or for both. */
+        :> annotatedElement : SysML::ItemDefinition;
+        :> annotatedElement : SysML::ItemUsage;
         :> annotatedElement : SysML::ActionDefinition;
         :> annotatedElement : SysML::ActionUsage;
         :> annotatedElement : SysML::DecisionNode;
@@ -299,6 +326,8 @@ library package HRA {
     metadata def Therp :> Assessment {
         doc /* THERP: one step from a table item or a given median, or the HRA event tree of a sequence of
              * assessed steps. */
+        :> annotatedElement : SysML::ItemDefinition;
+        :> annotatedElement : SysML::ItemUsage;
         :> annotatedElement : SysML::ActionDefinition;
         :> annotatedElement : SysML::ActionUsage;
         :> annotatedElement : SysML::DecisionNode;
@@ -343,6 +372,8 @@ library package HRA {
 
     metadata def PluginMethod :> Assessment {
         doc /* An assessment by a method that another Python package provides. */
+        :> annotatedElement : SysML::ItemDefinition;
+        :> annotatedElement : SysML::ItemUsage;
         :> annotatedElement : SysML::ActionDefinition;
         :> annotatedElement : SysML::ActionUsage;
         :> annotatedElement : SysML::DecisionNode;
@@ -807,8 +838,14 @@ library package HRA {
         :> annotatedElement : SysML::ActionUsage;
         :> annotatedElement : SysML::DecisionNode;
         :> annotatedElement : SysML::MergeNode;
+        :> annotatedElement : SysML::SuccessionAsUsage;
+        :> annotatedElement : SysML::TransitionUsage;
+        :> annotatedElement : SysML::FlowUsage;
         attribute repeats : Repeats[0..1] {
             doc /* Whether a further round replaces the last one or adds to it. */
+        }
+        attribute rounds : Integer[0..1] {
+            doc /* How many times the loop's body runs, where the model does not say. */
         }
     }
 
@@ -950,6 +987,20 @@ library package HRA {
         }
         attribute reason : String[0..1] {
             doc /* Why the findings are acceptable. A waiver without one waives nothing. */
+        }
+    }
+
+    metadata def StudyPackage {
+        doc /* Marks the package that holds the gates, events, contexts and requirements of a study. A
+             * study that is laid over the model replaces the marked package of the same name. */
+        :> annotatedElement : SysML::Package;
+    }
+
+    metadata def Withdrawn {
+        doc /* In a side file, takes away annotations that the model gives this element. It has no place in
+             * the model itself. */
+        attribute stereotypes : String[0..*] ordered nonunique {
+            doc /* The names of the stereotypes, such as Heart. */
         }
     }
 
