@@ -19,8 +19,7 @@ from mbse_hra.foundation.plain_text import narrow
 from mbse_hra.foundation.rule_ids import Rule
 
 _OLE = bytes.fromhex("d0cf11e0a1b11ae1")
-_NUMERIC = frozenset(n for n, c in COLUMNS.items() if c.feature and c.feature.type in ("real", "integer"))
-_CODED = {*_NUMERIC, "epcs", "table_item", "recovery_item", "generic_task", "failure_type"}
+_CODED = {"epcs", "table_item", "recovery_item", "generic_task", "failure_type"}
 _FRACTION = re.compile(r"\d+([eE][+-]?\d+|\s*%)?")
 _EPC = re.compile(r"\d+\s*:\s*[\d.,]+")
 
@@ -72,7 +71,7 @@ def read_rows(path: Path, diagnostics: Diagnostics) -> list[Row]:
         if len(tables) == 1:
             grid = grid._replace(place=Location(str(path)))
         check_header(grid, header, diagnostics)
-        rows.extend(_rows(grid, header, diagnostics))
+        rows.extend(rows_under(grid, header, diagnostics))
     return rows
 
 
@@ -80,19 +79,21 @@ def _holds_ratings(header: Header) -> bool:
     return any(name == "method" or COLUMNS[name].feature for name in header.columns)
 
 
-def _rows(grid: Grid, header: Header, diagnostics: Diagnostics) -> Iterator[Row]:
+def rows_under(grid: Grid, header: Header, diagnostics: Diagnostics) -> Iterator[Row]:
+    numeric = header.layout.numeric
+    coded = {*numeric, *_CODED}
     names = {position: name for name, position in header.columns.items()}
     lines = [line for line in grid.lines if line.number > header.line.number]
     for line in lines:
         for at, cell in line.cells.items():
-            if isinstance(cell, str) and not cell.isascii() and names.get(at) in _CODED:
+            if isinstance(cell, str) and not cell.isascii() and names.get(at) in coded:
                 line.cells[at] = narrow(cell)
-    numbers = (cell for line in lines for at, cell in line.cells.items() if names.get(at) in _NUMERIC)
+    numbers = (cell for line in lines for at, cell in line.cells.items() if names.get(at) in numeric)
     marks = decimal_marks(numbers) or ("," if grid.separator == ";" else ".")
     for line in lines:
         cells = {names[at]: cell for at, cell in line.cells.items() if at in names}
         # Sheets that were pasted together repeat their header.
-        if all(column_named(cell) == name for name, cell in cells.items()):
+        if all(column_named(cell, header.layout) == name for name, cell in cells.items()):
             continue
         if grid.separator and (column := _split_cell(line, header, grid.separator)):
             cause = f"a cell of this row seems to be split in two by a '{grid.separator}'"
@@ -104,14 +105,17 @@ def _rows(grid: Grid, header: Header, diagnostics: Diagnostics) -> Iterator[Row]
 
 def _split_cell(line: Line, header: Header, separator: str) -> int:
     """The column, if any, at which a separator without quotes has pushed the other cells along."""
+    numeric = header.layout.numeric
     too_long = line.width > header.line.width
     for name, position in header.columns.items():
         if position in line.cells and (following := str(line.cells.get(position + 1, ""))):
             if name == "epcs" and _EPC.fullmatch(following):
                 return position
             cell = str(line.cells[position])
-            if separator == "," and name in _NUMERIC and cell.isdigit() and _FRACTION.fullmatch(following):
-                next_is_number = column_named(header.line.cells.get(position + 1, "")) in _NUMERIC
+            if separator == "," and name in numeric and cell.isdigit() and _FRACTION.fullmatch(following):
+                next_is_number = (
+                    column_named(header.line.cells.get(position + 1, ""), header.layout) in numeric
+                )
                 if too_long or (cell == "0" and not next_is_number):
                     return position
     return header.line.width + 1 if too_long and max(line.cells) > header.line.width else 0
