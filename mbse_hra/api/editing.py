@@ -67,12 +67,13 @@ def annotate(
     nothing, if a changed task cannot be computed or the edited files do not read back as intended.
     """
     from mbse_hra.exchange.worksheet.overlay import apply_worksheet
+    from mbse_hra.exchange.worksheet.reading import read_worksheet
 
     destination = Destination.of(output, in_place, dry_run, overwrite)
     draft = Draft(as_project(model))
     diagnostics = draft.diagnostics
     rated = draft.stored_model()
-    changes = apply_worksheet(rated, Path(worksheet), diagnostics)
+    changes = apply_worksheet(rated, read_worksheet(Path(worksheet), diagnostics), diagnostics)
     refuse_affected(draft.project, rated)
     _check_tasks(rated, {task.id for task, _ in changes}, catalogues, diagnostics)
     for task, _ in changes:

@@ -61,10 +61,11 @@ def load(paths: Paths, *, worksheet: PathLike | None = None, keep_going: bool = 
     project = read_project(given, find_models(given, diagnostics), diagnostics, keep_going=keep_going)
     if worksheet is not None:
         from mbse_hra.exchange.worksheet.overlay import apply_worksheet
+        from mbse_hra.exchange.worksheet.reading import read_worksheet
 
         project.worksheet = Path(worksheet)
         try:
-            apply_worksheet(project.model, project.worksheet, diagnostics)
+            apply_worksheet(project.model, read_worksheet(project.worksheet, diagnostics), diagnostics)
         except InputError as error:
             diagnostics.extend(error.diagnostics)
     if diagnostics.errors:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from pathlib import Path
 from typing import NamedTuple
 
 from mbse_hra.exchange.worksheet.cells import from_cell, shows
@@ -17,6 +16,7 @@ from mbse_hra.exchange.worksheet.columns import (
     method_name,
     rated_tags,
 )
+from mbse_hra.exchange.worksheet.grid import Grid
 from mbse_hra.exchange.worksheet.inheritance import Inheritance, bound_tag, inherited_assessments
 from mbse_hra.exchange.worksheet.names import Names
 from mbse_hra.exchange.worksheet.reading import Row, read_rows
@@ -58,15 +58,17 @@ class _Entry(NamedTuple):
         return self.snapshot.has("method", self.method)
 
 
-def apply_worksheet(model: Model, path: Path, diagnostics: Diagnostics) -> list[Change]:
+def apply_worksheet(model: Model, grids: list[Grid], diagnostics: Diagnostics) -> list[Change]:
     """Changes the model's annotations to what the sheet says, and returns the tasks that it changed.
 
-    Errors in rows go to ``diagnostics``. Raises ``InputError`` if the file cannot be read as a worksheet.
+    Errors in rows go to ``diagnostics``. Raises ``InputError`` if a sheet is of a newer format.
     """
+    if not (rows := read_rows(grids, diagnostics)):
+        return []
     names = Names(model)
     found = Diagnostics()
     entries: dict[Element, list[_Entry]] = defaultdict(list)
-    for row in read_rows(path, diagnostics):
+    for row in rows:
         if matched := _match(row, names, found):
             entries[matched[0]].append(matched[1])
     inheritance = Inheritance(model)

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,6 +19,7 @@ from mbse_hra.foundation.files import read_bytes
 from mbse_hra.foundation.plain_text import narrow
 from mbse_hra.foundation.rule_ids import Rule
 
+HELP_SHEETS = ("Help", "Tables")
 _OLE = bytes.fromhex("d0cf11e0a1b11ae1")
 _CODED = {"epcs", "table_item", "recovery_item", "generic_task", "failure_type"}
 _FRACTION = re.compile(r"\d+([eE][+-]?\d+|\s*%)?")
@@ -58,21 +60,41 @@ def read_grids(path: Path, diagnostics: Diagnostics) -> list[Grid]:
     return [read_csv(data, str(path), diagnostics)]
 
 
-def read_rows(path: Path, diagnostics: Diagnostics) -> list[Row]:
-    """The rows of each sheet that has a header. Raises ``InputError`` if the file is no worksheet."""
-    tables = [(grid, header) for grid in read_grids(path, diagnostics) if (header := find_header(grid))]
-    if not tables:
+def read_worksheet(path: Path, diagnostics: Diagnostics) -> list[Grid]:
+    """As ``read_grids``, but raises ``InputError`` if no sheet has ratings."""
+    grids = read_grids(path, diagnostics)
+    if not has_ratings(grids):
         cause = "no row names the columns, so this is no worksheet"
         remedy = "start with a row that has `method`, and `id` or `element`, as `mbse-hra worksheet` writes"
         raise refusal(Rule.INVALID_VALUE, Location(str(path)), cause, remedy)
-    tables = [(grid, header) for grid, header in tables if _holds_ratings(header)] or tables[:1]
+    return grids
+
+
+def has_ratings(grids: Iterable[Grid]) -> bool:
+    """Whether one of the sheets has the header of a worksheet, filled in or not."""
+    return bool(_tables(grids))
+
+
+def read_rows(grids: Iterable[Grid], diagnostics: Diagnostics) -> list[Row]:
+    """The rows of each sheet that has a header."""
+    tables = _tables(grids)
+    sheets = Counter(grid.place.file for grid, _ in tables)
     rows: list[Row] = []
     for grid, header in tables:
-        if len(tables) == 1:
-            grid = grid._replace(place=Location(str(path)))
+        if sheets[grid.place.file] == 1:
+            grid = grid._replace(place=Location(grid.place.file))
         check_header(grid, header, diagnostics)
-        rows.extend(rows_under(grid, header, diagnostics))
+        rows.extend(_rows(grid, header, diagnostics))
     return rows
+
+
+def _tables(grids: Iterable[Grid]) -> list[tuple[Grid, Header]]:
+    files: dict[str, list[tuple[Grid, Header]]] = {}
+    for grid in grids:
+        if (header := find_header(grid)) and (grid.place.entry not in HELP_SHEETS or _holds_ratings(header)):
+            files.setdefault(grid.place.file, []).append((grid, header))
+    # A file's only table is read even with no column of ratings, since those may be misspelt.
+    return [t for found in files.values() for t in [t for t in found if _holds_ratings(t[1])] or found[:1]]
 
 
 def _holds_ratings(header: Header) -> bool:

@@ -8,6 +8,7 @@ import pytest
 from mbse_hra.api.loading import load
 from mbse_hra.api.worksheets import write_worksheet
 from mbse_hra.exchange.worksheet.overlay import apply_worksheet
+from mbse_hra.exchange.worksheet.reading import read_grids
 from mbse_hra.foundation.diagnostics import Diagnostics, InputError
 
 
@@ -114,7 +115,7 @@ def test_text_stays_text_and_comes_back_unchanged(desk, suffix, text):
         with zipfile.ZipFile(path) as archive:
             assert b"<f>" not in archive.read("xl/worksheets/sheet1.xml")
     diagnostics = Diagnostics()
-    assert apply_worksheet(load(desk.model).model, path, diagnostics) == []
+    assert apply_worksheet(load(desk.model).model, read_grids(path, Diagnostics()), diagnostics) == []
     assert list(diagnostics) == []
 
 

@@ -6,6 +6,7 @@ from mbse_hra.api.analyzing import analyze
 from mbse_hra.api.loading import load
 from mbse_hra.api.worksheets import write_worksheet
 from mbse_hra.exchange.worksheet.overlay import apply_worksheet
+from mbse_hra.exchange.worksheet.reading import read_grids
 from mbse_hra.foundation.diagnostics import Diagnostics, InputError
 from mbse_hra.model.annotations import info, tags
 from mbse_hra.model.navigation import NameIndex, walk
@@ -59,7 +60,7 @@ def test_an_unedited_sheet_changes_nothing(desk, form):
     elif form != "csv":
         save_sheet(desk.sheet, [{k: v for k, v in row.items() if k != "as_written_v1"} for row in desk.rows])
     diagnostics = Diagnostics()
-    assert apply_worksheet(load(desk.model).model, desk.sheet, diagnostics) == []
+    assert apply_worksheet(load(desk.model).model, read_grids(desk.sheet, Diagnostics()), diagnostics) == []
     assert list(diagnostics) == []
 
 
@@ -213,7 +214,7 @@ def test_lists_and_references_are_read_and_written_again(desk):
         ("high",),
     )
     write_worksheet(project, desk.sheet, overwrite=True)
-    assert apply_worksheet(project.model, desk.sheet, Diagnostics()) == []
+    assert apply_worksheet(project.model, read_grids(desk.sheet, Diagnostics()), Diagnostics()) == []
 
 
 def test_every_bad_cell_is_reported_at_its_row_and_column(desk):
