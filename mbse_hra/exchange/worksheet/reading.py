@@ -84,7 +84,7 @@ def read_rows(grids: Iterable[Grid], diagnostics: Diagnostics) -> list[Row]:
         if sheets[grid.place.file] == 1:
             grid = grid._replace(place=Location(grid.place.file))
         check_header(grid, header, diagnostics)
-        rows.extend(_rows(grid, header, diagnostics))
+        rows.extend(rows_under(grid, header, diagnostics))
     return rows
 
 
