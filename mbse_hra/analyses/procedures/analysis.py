@@ -31,7 +31,7 @@ def descriptions(study: Study) -> list[Description]:
     outcomes = outcomes_of(study, {element for element, _ in annotated})
     for element, procedure in annotated:
         try:
-            found.append(describe(study, element, procedure, outcomes[element]))
+            found.append(describe(study, element, procedure, outcomes[element], Findings(study)))
         except InputError as error:
             study.diagnostics.extend(error.diagnostics)
     return [description for description in found if description]
@@ -41,20 +41,24 @@ def analyze(study: Study) -> None:
     report_strays(study, study.shared(descriptions))
     for description in study.shared(descriptions):
         report_idle_inputs(study, description)
-        root, findings = description.flowchart.root, Findings(study)
-        try:
-            results = _solved(study, description, findings)
-        except BudgetExceeded as exceeded:
-            sampled = study.options.solver == "simulation"
-            remedies = ["give fewer --samples" if sampled else "estimate it with --solver simulation"]
-            remedies += [f"raise --{exceeded.option}"] if exceeded.option else []
-            cause = f"{'simulating' if sampled else 'solving'} '{root.name}' needs {exceeded.spent}"
-            findings.error(Rule.BUDGET_EXCEEDED, root.element, cause, ", or ".join(remedies))
-        except Inaccurate:
-            cause = f"a loop in '{root.name}' is left so rarely that it cannot be solved to {ACCURACY:g}"
-            findings.error(Rule.ENDLESS_LOOP, root.element, cause, "check the probabilities of its ways out")
-        else:
-            _add(study, description, results)
+        _add(study, description, results_of(study, description))
+
+
+def results_of(study: Study, description: Description) -> list[Result]:
+    """The error first. Empty if it cannot be solved, which is reported."""
+    root, findings = description.flowchart.root, Findings(study)
+    try:
+        return _solved(study, description, findings)
+    except BudgetExceeded as exceeded:
+        sampled = study.options.solver == "simulation"
+        remedies = ["give fewer --samples" if sampled else "estimate it with --solver simulation"]
+        remedies += [f"raise --{exceeded.option}"] if exceeded.option else []
+        cause = f"{'simulating' if sampled else 'solving'} '{root.name}' needs {exceeded.spent}"
+        findings.error(Rule.BUDGET_EXCEEDED, root.element, cause, ", or ".join(remedies))
+    except Inaccurate:
+        cause = f"a loop in '{root.name}' is left so rarely that it cannot be solved to {ACCURACY:g}"
+        findings.error(Rule.ENDLESS_LOOP, root.element, cause, "check the probabilities of its ways out")
+    return []
 
 
 def _solved(study: Study, description: Description, findings: Findings) -> list[Result]:

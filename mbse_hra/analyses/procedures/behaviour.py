@@ -123,6 +123,8 @@ class Behaviour:
                 len(step.outgoing) > 1 or any(e.target.implied for e in step.outgoing),
             )
             return [(when, Rate(step, p)) for when, p in self._chances(chance, step, step.element)]
+        if step.assumed is not None:
+            return [(TRUE, Rate(step, step.assumed))]
         if not step.implied:
             self._check_unrated(step, acts)
         return [(TRUE, None)]

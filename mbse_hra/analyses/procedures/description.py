@@ -56,13 +56,17 @@ class Description(NamedTuple):
     """The checks whose wrong branch is an error in itself."""
     bookkeeping: dict[Step, list[Option]]
     """What happens to variables at the points that loops of new work add."""
+    findings: Findings
 
 
 def describe(
-    study: Study, element: Element, procedure: Procedure, outcomes: Sequence[tuple[Element, Outcome]]
+    study: Study,
+    element: Element,
+    procedure: Procedure,
+    outcomes: Sequence[tuple[Element, Outcome]],
+    findings: Findings,
 ) -> Description | None:
     """None if something is wrong, which has been reported."""
-    findings = Findings(study)
     root = read_steps(study, element, findings)
     flowchart = Flowchart(root, findings)
     vocabulary = Vocabulary(study, root, findings)
@@ -95,7 +99,7 @@ def describe(
         findings.error(
             Rule.CYCLE, element, cause, "name defects and statuses in it", procedure.place("error")
         )
-    elif error == FALSE and not stated and not findings.failed:
+    elif error == FALSE and not stated and not findings.failed and not findings.is_screening:
         cause = f"'{root.name}' has no assessed task and no defect, so it never ends with an error"
         report = findings.warning if outcomes else findings.error
         report(Rule.MISSING_INPUT, element, cause, "assess its steps, or say in 'error' what counts as one")
@@ -131,6 +135,7 @@ def describe(
         repeating.rounds,
         diagnoses,
         repeating.bookkeeping,
+        findings,
     )
     return None if findings.failed else Description(procedure, flowchart, options, observed, *found)
 

@@ -74,7 +74,9 @@ class Presentation:
             for step in steps
             for edge in step.outgoing
         ]
+        remarks = self._description.findings.remarks
         return self.summary(0) | {
+            **{heading: [remark._asdict() for remark in found] for heading, found in remarks.items()},
             "expected_steps": _figure(self._figures.work[:, 0]),
             "expected_rework": _figure(self._figures.work[:, 1]),
             "nodes": self._nodes,
@@ -130,7 +132,7 @@ class Presentation:
     def _hep(self, step: Step) -> float | None:
         """Before any dependence, averaged over the periods."""
         if step.implied or not (estimates := self._scenarios.estimates.get(step.element)):
-            return None
+            return step.assumed
         timed = list(zip(self._scenarios.periods, estimates, strict=True))
         means = [
             math.fsum(p.share * in_scenario(e, bound) for p, e in timed) for bound in self._scenarios.bounds

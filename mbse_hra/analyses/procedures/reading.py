@@ -84,6 +84,9 @@ def _add_steps(study: Study, scope: Step, members: list[Element], findings: Find
         if hidden := next((e for e in inner if isinstance(e, Action) and ":=" in e.effect), None):
             cause = f"'{name}' counts as one step, so the assignment in '{label(hidden)}' would be lost"
             findings.error(Rule.UNSUPPORTED, hidden, cause, "move it out, or rate the inner steps instead")
+        if step.kind == "automated" and findings.is_screening and not own(member, Chance):
+            step.assumed, step.is_rated = findings.screening_hep, False
+            findings.assumption(member, "screening_hep", f"'{label(member)}' takes the screening HEP.")
         scope.steps.append(step)
 
 

@@ -34,7 +34,9 @@ STATUSES = ("correct", "incorrect", "done")
 
 
 def can_fail(step: Step) -> bool:
-    return step.kind in ("task", "check") or (step.kind == "automated" and bool(own(step.element, Chance)))
+    if step.kind == "automated":
+        return step.assumed is not None or bool(own(step.element, Chance))
+    return step.kind in ("task", "check")
 
 
 class Statuses:

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from mbse_hra.analyses.study import Study
 from mbse_hra.foundation.diagnostics import Location, Severity
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.model.classes import Element, Flow
-from mbse_hra.model.navigation import qualified_name
+from mbse_hra.model.navigation import label, qualified_name
 
 ACTIONS = ("task", "automated", "submodel")
 DECISIONS = ("check", "decision")
@@ -29,6 +30,8 @@ class Step:
     """True for the decision that guards on the flows out of another kind of node stand for."""
     is_rated: bool = True
     """False for an ``automated`` step of which nothing says that it is automated, or how it can fail."""
+    assumed: float | None = None
+    """The screening HEP, if it takes that."""
     steps: list[Step] = field(default_factory=list)
     incoming: list[Edge] = field(default_factory=list)
     outgoing: list[Edge] = field(default_factory=list)
@@ -81,12 +84,34 @@ def connect(source: Step, target: Step, flow: Flow | None = None, is_branch: boo
     target.incoming.append(edge)
 
 
+class Remark(NamedTuple):
+    """A reading, an assumption or an open question."""
+
+    element_id: str
+    name: str
+    kind: str
+    text: str
+
+
 class Findings:
     """Reports what is wrong with one procedure, and remembers whether it can still be solved."""
 
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: Study, screening_hep: float | None = None) -> None:
         self._study = study
+        self.screening_hep, self.is_screening = screening_hep, screening_hep is not None
         self.failed = False
+        self.remarks: dict[str, dict[Remark, None]] = {"readings": {}, "assumptions": {}, "questions": {}}
+
+    def reading(self, element: Element, kind: str, text: str) -> None:
+        """Records how something is read that could be read otherwise."""
+        self._remark("readings", element, kind, text)
+
+    def assumption(self, element: Element, kind: str, text: str) -> None:
+        self._remark("assumptions", element, kind, text)
+
+    def _remark(self, heading: str, element: Element, kind: str, text: str) -> None:
+        declared = self._study.occurrences.declaration(element)
+        self.remarks[heading][Remark(declared.id, label(declared), kind, text)] = None
 
     def error(
         self, rule: Rule, element: Element, cause: str, remedy: str, at: Location | None = None

@@ -1,0 +1,36 @@
+"""Solves any activity as drawn, with an assumption in the place of each rating or answer that it lacks."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from mbse_hra.analyses.procedures.analysis import results_of
+from mbse_hra.analyses.procedures.description import describe
+from mbse_hra.analyses.procedures.steps import Findings
+from mbse_hra.analyses.study import Study
+from mbse_hra.foundation.diagnostics import Diagnostic, Diagnostics, InputError
+from mbse_hra.model.annotations import own
+from mbse_hra.model.classes import Element, Procedure
+from mbse_hra.model.results import Result
+
+
+class Screened(NamedTuple):
+    result: Result | None
+    """Its ``details`` have ``readings``, ``assumptions`` and ``questions``. None if it cannot be solved."""
+    diagnostics: list[Diagnostic]
+    """The errors say why there is no result."""
+
+
+def screen_activity(study: Study, activity: Element, hep: float) -> Screened:
+    """``activity`` is an occurrence. The study gains neither the result nor the diagnostics."""
+    kept, study.diagnostics = study.diagnostics, Diagnostics()
+    found, results = study.diagnostics, []
+    try:
+        findings = Findings(study, hep)
+        description = describe(study, activity, own(activity, Procedure) or Procedure(), (), findings)
+        results = results_of(study, description) if description else []
+    except InputError as error:
+        found.extend(error.diagnostics)
+    finally:
+        study.diagnostics = kept
+    return Screened(results[0] if results else None, list(found))
