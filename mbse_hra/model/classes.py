@@ -344,6 +344,7 @@ class EpcAssessment(Assessment):
 
     generic_task: str | None = None
     epcs: str | None = None
+    epc_rationales: tuple[str, ...] = ()
 
 
 @record

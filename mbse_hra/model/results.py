@@ -23,7 +23,7 @@ and ``confidence`` the value itself is known only to lie between them.
 """
 
 # Tags that change no number, and so are no input.
-_NOT_INPUTS = frozenset({"rationale", "parameters", "governing", "limit"})
+_NOT_INPUTS = frozenset({"rationale", "epc_rationales", "parameters", "governing", "limit"})
 
 
 class Input(NamedTuple):

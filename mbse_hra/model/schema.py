@@ -246,6 +246,7 @@ CLASSES['EpcAssessment'] = ClassInfo('EpcAssessment', 'Assessment', True, 'An as
     *CLASSES['Assessment'].features,
     Feature('generic_task', 'string', '', False, 'The code of the generic task type.', 'EpcAssessment', None, None),
     Feature('epcs', 'string', '', False, "Each EPC's number and the proportion of its effect, as in '3:0.9; 8:0.75'.", 'EpcAssessment', None, None),
+    Feature('epc_rationales', 'string', '', True, "Why each EPC applies with its proportion, each as 'number: reason'.", 'EpcAssessment', None, None),
 ), ('activity', 'action', 'decision', 'block', 'part'), '', '')
 CLASSES['Nara'] = ClassInfo('Nara', 'EpcAssessment', False, 'Nuclear Action Reliability Assessment.', (
     *CLASSES['EpcAssessment'].features,

@@ -167,7 +167,7 @@ class _Settings:
         if not self._changed:
             return []
         holders = (holder for element in self.elements for holder in (element, *element.annotations))
-        prose = ("id", "documentation", "rationale", "settings", "location")
+        prose = ("id", "documentation", "rationale", "epc_rationales", "settings", "location")
         texts = " ".join(
             str(value)
             for holder in holders

@@ -180,7 +180,7 @@ class Shapes:
                 type(a) in kinds and (type(a), tag) not in stated
                 for a in old.annotations
                 for tag in tags(a)
-                if tag != "rationale"
+                if tag not in ("rationale", "epc_rationales")
             )
             if old not in line and (any(child in rated for child in old.children) or any(left)):
                 head = shape.heads[0]

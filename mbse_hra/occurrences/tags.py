@@ -36,8 +36,8 @@ _SUPERSEDES = {
     "failure_rate": frozenset({"probability"}),
 }
 """An element that states the tag inherits none of these, which say the same in another way."""
-_NO_LISTS = frozenset({"parameters", "dependence"})
-_PROSE = frozenset({"rationale", "source", "parameters"})
+_NO_LISTS = frozenset({"parameters", "dependence", "epc_rationales"})
+_PROSE = frozenset({"rationale", "epc_rationales", "source", "parameters"})
 _CONTEXTS = ("context", "based_on")
 # A reference in these says which occurrence enters a result.
 _COUNTED = frozenset({"depends_on", "steps", "condition", "clears", "sets", "sets_on_error"})

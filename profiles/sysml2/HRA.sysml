@@ -242,6 +242,9 @@ library package HRA {
         attribute epcs : String[0..1] {
             doc /* Each EPC's number and the proportion of its effect, as in '3:0.9; 8:0.75'. */
         }
+        attribute epc_rationales : String[0..*] ordered nonunique {
+            doc /* Why each EPC applies with its proportion, each as 'number: reason'. */
+        }
     }
 
     metadata def Nara :> EpcAssessment {

@@ -17,7 +17,7 @@ from mbse_hra.model.annotations import info, tags
 from mbse_hra.model.classes import Assessment, Cream, CreamBasic, Element, Therp
 from mbse_hra.model.results import Input, tag_input
 
-_NOT_RATINGS = frozenset({"rationale", "parameters", "governing", "context", "steps"})
+_NOT_RATINGS = frozenset({"rationale", "epc_rationales", "parameters", "governing", "context", "steps"})
 
 
 class Overrides(NamedTuple):

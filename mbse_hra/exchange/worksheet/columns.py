@@ -41,7 +41,7 @@ def rated_tags(kind: type[hra.Statement]) -> list[Feature]:
 @cache
 def _rated_tags(stereotype: str) -> list[Feature]:
     # A row has one rationale, which is the assessment's.
-    hidden = ("parameters", "rationale" if stereotype == "HumanTask" else "method")
+    hidden = ("parameters", "epc_rationales", "rationale" if stereotype == "HumanTask" else "method")
     return [feature for feature in CLASSES[stereotype].features if feature.name not in hidden]
 
 

@@ -22,7 +22,7 @@ _SEPARATE = frozenset(
     }
 )
 _NAMED_IN_TEXT = (Kind.ATTRIBUTE, Kind.ENUMERATION, Kind.SIGNAL)
-_PROSE = ("rationale", "reason")
+_PROSE = ("rationale", "epc_rationales", "reason")
 _MOST_LOOKUPS = 100_000
 
 _Hit = tuple[Element, bool]
