@@ -6,7 +6,7 @@ and refers only to other occurrences. It has no definition, generals or multipli
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from functools import cached_property
 
 from mbse_hra.foundation.diagnostics import Diagnostics
@@ -23,13 +23,16 @@ from mbse_hra.occurrences.tree import Occurrence, Tree
 
 
 class Occurrences:
-    """What is wrong is reported. Raises ``InputError`` past the limits on size and nesting."""
+    """What is wrong is reported. Raises ``InputError`` past the limits on size and nesting.
 
-    def __init__(self, model: Model, diagnostics: Diagnostics) -> None:
+    The declarations in ``composed`` are written out at every depth, as procedures are.
+    """
+
+    def __init__(self, model: Model, diagnostics: Diagnostics, composed: Container[Element] = ()) -> None:
         self.model = model
         """As it is declared."""
         self._declarations = Declarations(model)
-        self._tree = Tree(self._declarations, diagnostics)
+        self._tree = Tree(self._declarations, diagnostics, composed)
         self._flat = Flattener(self._tree, diagnostics)
         self._of, self._references = self._flat.occurrence, self._flat.references
         self.stereotypes = self._declarations.stereotypes

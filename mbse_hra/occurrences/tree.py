@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 
 from mbse_hra.foundation.caps import NESTING, OCCURRENCES
 from mbse_hra.foundation.diagnostics import Diagnostics
@@ -56,8 +56,10 @@ class Occurrence:
 class Tree:
     """Raises ``InputError`` past the limits on size and nesting."""
 
-    def __init__(self, declarations: Declarations, diagnostics: Diagnostics) -> None:
-        self.declarations, self._diagnostics = declarations, diagnostics
+    def __init__(
+        self, declarations: Declarations, diagnostics: Diagnostics, composed: Container[Element] = ()
+    ) -> None:
+        self.declarations, self._diagnostics, self._composed = declarations, diagnostics, composed
         self.shapes = Shapes(declarations, diagnostics)
         self.made: list[Occurrence] = []
         """Every occurrence so far, in the order of making."""
@@ -133,6 +135,8 @@ class Tree:
     def _is_composed(self, shape: Shape) -> bool:
         if isinstance(shape.heads[0], hra.Package):
             return False
+        if shape.heads[0] in self._composed:
+            return True
         return isinstance(shape.heads[0], hra.StateMachine) or any(
             isinstance(annotation, _COMPOSED) for holder in shape.line for annotation in holder.annotations
         )
