@@ -18,6 +18,7 @@ from mbse_hra.binding.profile import HRA_PROFILE
 from mbse_hra.editing import losses, read_back, requests
 from mbse_hra.editing.diffs import file_diff
 from mbse_hra.exchange.stored_results import stored_in, stored_verdicts, to_store
+from mbse_hra.exchange.study.difference import difference
 from mbse_hra.foundation.diagnostics import Diagnostic, Diagnostics, Location, refusal
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.model.classes import Model
@@ -81,8 +82,11 @@ def annotate(
             cause = f"'{qualified_name(task)}' is not in a SysML file, so its ratings cannot be stored"
             diagnostics.error(Rule.UNSUPPORTED, task.location, cause, CONVERT)
     diagnostics.raise_if_errors()
-    for editor, graph, elements in draft.parts:
-        if applications := requests.applications(changes, elements, diagnostics):
+    graphs = [part.graph for part in draft.parts]
+    shares = requests.shares(difference(graphs, draft.stored_model(), rated), graphs, diagnostics)
+    diagnostics.raise_if_errors()
+    for (editor, graph, _), (applications, _) in zip(draft.parts, shares, strict=True):
+        if applications:
             draft.add(editor.annotate(graph, HRA_PROFILE, applications, diagnostics))
     draft.read_back(read_back.ratings(rated), stored_in(rated))
     return Edit(draft.save(destination), len(changes), tuple(diagnostics))

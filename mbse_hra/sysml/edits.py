@@ -6,7 +6,7 @@ stay; the same request a second time changes nothing; and ``strip`` undoes what 
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple, Protocol
 
@@ -19,6 +19,23 @@ Tags = Mapping[str, tuple[Value, ...]]
 
 Files = dict[Path, bytes | None]
 """The new content of each file that changes or is added; None for a file to remove."""
+
+STUDY_PACKAGE = "StudyPackage"
+
+
+def is_study_package(element: Element) -> bool:
+    return any(annotation.name == STUDY_PACKAGE for annotation in element.annotations)
+
+
+def referents(element: Element) -> Iterator[Element]:
+    """Whatever an element's fields, paths and tags refer to."""
+    yield from filter(None, [element.definition])
+    yield from (*element.generals, *element.performers, *element.sources, *element.targets)
+    yield from (step for paths in element.paths.values() for path in paths for step in path)
+    for annotation in element.annotations:
+        for tag in annotation.tags.values():
+            yield from (value for value in tag.values if isinstance(value, Element))
+            yield from (step for path in tag.paths for step in path)
 
 
 class Application(NamedTuple):
@@ -48,9 +65,19 @@ class Editor(Protocol):
     """Implemented by a module of each format."""
 
     def annotate(
-        self, graph: Graph, profile: Profile, applications: Sequence[Application], diagnostics: Diagnostics
+        self,
+        graph: Graph,
+        profile: Profile,
+        applications: Sequence[Application],
+        diagnostics: Diagnostics,
+        additions: Sequence[Element] = (),
     ) -> Files:
-        """Makes the applications, and applies the profile where the model lacks it."""
+        """Makes the applications, and applies the profile where the model lacks it.
+
+        ``additions`` are a study's packages. Each takes the place of what an earlier edit wrote into the
+        study package of that name. Their fields and tags, and the applications' tags, may refer both to
+        added elements and to those of ``graph``.
+        """
 
     def write_notes(
         self, graph: Graph, profile: Profile, notes: Sequence[Note], diagnostics: Diagnostics
