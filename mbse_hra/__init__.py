@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from mbse_hra.api.loading import Project, load
     from mbse_hra.api.rdf import to_rdf
     from mbse_hra.api.reporting import write_diagrams, write_report
+    from mbse_hra.api.screening import Screening, screen
     from mbse_hra.api.sweeping import Sweep, sweep
     from mbse_hra.api.worksheets import write_worksheet
     from mbse_hra.checks.changes import Diff
@@ -42,6 +43,7 @@ __all__ = [
     "Options",
     "Project",
     "Result",
+    "Screening",
     "Sweep",
     "Verdict",
     "__version__",
@@ -51,6 +53,7 @@ __all__ = [
     "convert",
     "diff",
     "load",
+    "screen",
     "strip",
     "sweep",
     "to_rdf",
@@ -71,6 +74,7 @@ _HOMES = {
     "api.loading": ("Project", "load"),
     "api.rdf": ("to_rdf",),
     "api.reporting": ("write_diagrams", "write_report"),
+    "api.screening": ("Screening", "screen"),
     "api.sweeping": ("Sweep", "sweep"),
     "api.worksheets": ("write_worksheet",),
     "checks.changes": ("Diff",),

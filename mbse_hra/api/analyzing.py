@@ -81,6 +81,7 @@ def _say_what_next(project: Project, study: Study, diagnostics: Diagnostics) -> 
         marked = study.stereotypes or any(found.rule is Rule.UNSUPPORTED for found in project.diagnostics)
         cause = "no annotation gives a result" if marked else "nothing in this model is annotated"
         remedy = (
+            "for first figures, run `mbse-hra screen MODEL`; "
             f"to rate its actions ({actions}), run `mbse-hra worksheet MODEL -o ratings.xlsx`, fill that in, "
             "and run `mbse-hra analyze MODEL --with ratings.xlsx`"
             if actions

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from mbse_hra.api.analyzing import Analysis
 from mbse_hra.api.loading import PathLike, Project
+from mbse_hra.api.screening import Screening
 from mbse_hra.api.sweeping import Sweep
 from mbse_hra.checks.changes import Diff
 from mbse_hra.foundation.atomic import write_file, write_files
@@ -20,12 +21,13 @@ from mbse_hra.report.html.diff_page import diff_page
 from mbse_hra.report.html.findings import Findings
 from mbse_hra.report.html.links import Links
 from mbse_hra.report.html.page import Page, render
+from mbse_hra.report.html.screening_page import screening_page
 from mbse_hra.report.html.sweep_page import SweepReport
 
 _NAMED = 4
 
 
-def write_report(subject: Analysis | Sweep | Diff, path: PathLike) -> None:
+def write_report(subject: Analysis | Screening | Sweep | Diff, path: PathLike) -> None:
     """Writes one self-contained HTML file, whose links to the model's files are relative to it.
 
     Raises ``InputError`` if the name does not end in ``.html``, or the file cannot be written.
@@ -34,7 +36,7 @@ def write_report(subject: Analysis | Sweep | Diff, path: PathLike) -> None:
     write_file(target, render(_page(subject, target.parent)).encode())
 
 
-def write_diagrams(subject: Analysis | Sweep | Diff, folder: PathLike) -> list[Path]:
+def write_diagrams(subject: Analysis | Screening | Sweep | Diff, folder: PathLike) -> list[Path]:
     """Saves each diagram of the report as an SVG file, and returns their paths. Other files stay.
 
     Raises ``InputError`` if they cannot be written.
@@ -58,7 +60,7 @@ def report_path(path: PathLike) -> Path:
     return target
 
 
-def _page(subject: Analysis | Sweep | Diff, folder: Path) -> Page:
+def _page(subject: Analysis | Screening | Sweep | Diff, folder: Path) -> Page:
     if isinstance(subject, Diff):
         return diff_page(subject, Links(folder, (), [change.new for change in subject.results if change.new]))
     project = subject.project
@@ -68,6 +70,10 @@ def _page(subject: Analysis | Sweep | Diff, folder: Path) -> Page:
         return analysis_page(title, _files(project, findings.links), findings, subject.diagnostics)
     elements = list(walk(project.model))
     links, ids = Links(folder, elements), {qualified_name(element): element.id for element in elements}
+    if isinstance(subject, Screening):
+        title = _title(project, ())
+        found = subject.hep, subject.results, subject.unsolved, subject.diagnostics
+        return screening_page(title, _files(project, links), *found, elements, links)
     report = SweepReport(subject.varied, subject.one_at_a_time, ids, links)
     title = _title(project, (value.element for value in subject.points[0].results))
     return report.page(title, _files(project, links), subject.points, subject.diagnostics)

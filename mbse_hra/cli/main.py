@@ -20,7 +20,7 @@ from mbse_hra.version import __version__
 
 # Each is the `command` of the module of that name in `commands`, imported only when it is run.
 COMMANDS = (
-    *("inspect", "worksheet", "analyze", "explain", "annotate", "write-back", "strip", "check"),
+    *("inspect", "screen", "worksheet", "analyze", "explain", "annotate", "write-back", "strip", "check"),
     *("diff", "sweep", "query", "convert", "publish", "methods", "init"),
 )
 

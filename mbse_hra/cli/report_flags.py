@@ -14,6 +14,7 @@ from mbse_hra.cli.output import print_status
 
 if TYPE_CHECKING:
     from mbse_hra.api.analyzing import Analysis
+    from mbse_hra.api.screening import Screening
     from mbse_hra.api.sweeping import Sweep
     from mbse_hra.checks.changes import Diff
 
@@ -24,7 +25,7 @@ class Reports(NamedTuple):
     file: Path | None
     folder: Path | None
 
-    def write(self, subject: Analysis | Sweep | Diff) -> None:
+    def write(self, subject: Analysis | Screening | Sweep | Diff) -> None:
         if self.file is None and self.folder is None:
             return
         from mbse_hra.api.reporting import write_diagrams, write_report

@@ -60,20 +60,22 @@ def provenance(item: Input, result: Result) -> str:
     return "default" if item.via == "default" else holder or "the element"
 
 
-def derivation_text(result: Result, form: TableFormat) -> str:
+def derivation_text(result: Result, form: TableFormat, shown: Iterable[Step] | None = None) -> str:
+    """``shown`` takes the place of the result's own steps."""
+    shown = steps(result) if shown is None else shown
     title = result.element + (f" in variant {result.variant}" if result.variant else "")
     summary = [headline(result), f"input digest {result.digest}"]
     if result.subject.location:
         summary.append(f"declared at {result.subject.location}")
     if form == "md":
         parts = [f"## {markdown_text(title)}\n", _bullets(summary)]
-        for step in steps(result):
+        for step in shown:
             parts.append(f"### {markdown_text(step.title)}\n")
             parts += [_bullets(step.lines)] if step.lines else []
             parts += [render(step.columns, step.rows, "md")] if step.rows else []
         return "\n".join(parts)
     parts = [f"{printable(title)}\n{_indented(map(printable, summary))}"]
-    for step in steps(result):
+    for step in shown:
         table = render(step.columns, step.rows).splitlines() if step.rows else []
         lines = [*map(printable, step.lines), *([""] if step.lines and table else []), *table]
         parts.append(f"{printable(step.title)}\n{_indented(lines)}")

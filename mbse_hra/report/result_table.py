@@ -10,7 +10,7 @@ from mbse_hra.model.results import Result, changed_results
 from mbse_hra.model.verdicts import Verdict
 from mbse_hra.report.tables import Cell, TableFormat, render
 
-_CSV_COLUMNS = (
+CSV_COLUMNS = (
     *("id", "element", "name", "kind", "measure", "method"),
     *("value", "lower", "upper", "bounds", "governing", "variant"),
 )
@@ -19,7 +19,7 @@ _CSV_COLUMNS = (
 def result_table(results: Sequence[Result], form: TableFormat) -> str:
     """CSV has every result. For people, a variant's results appear only where the variant changes them."""
     if form == "csv":
-        return render(_CSV_COLUMNS, [[getattr(r, column) for column in _CSV_COLUMNS] for r in results], form)
+        return render(CSV_COLUMNS, [[getattr(r, column) for column in CSV_COLUMNS] for r in results], form)
     names = shorten({result.subject.id: result.element for result in results})
     shown = changed_results(results)
     columns = ["element", "kind", "measure", "method", "value", "lower", "upper"]

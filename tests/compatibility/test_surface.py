@@ -23,6 +23,7 @@ def test_every_documented_attribute_exists(tmp_path):
         *(boat, analysis, analysis.results[0], analysis.verdicts[0], analysis.results[0].location),
         *(caught.value, caught.value.diagnostics[0], mbse_hra.check(boat), mbse_hra.diff(boat, boat)),
         mbse_hra.sweep(boat, {"warmEngine.limit": [0.5]}),
+        mbse_hra.screen(boat),
         mbse_hra.write_back(analysis, dry_run=True),
         mbse_hra.convert(boat, "ecore", tmp_path),
     ]

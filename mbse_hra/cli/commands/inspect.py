@@ -45,6 +45,7 @@ def command(models: tuple[Path, ...], form: TableFormat | Literal["json"], keep_
     if annotations:
         print_text(render(("stereotype", "elements"), list(annotations.items()), form))
     elif counts["actions"] or counts["activities"]:
-        print_text("Nothing is annotated. Start with `mbse-hra worksheet MODEL -o ratings.xlsx`.\n")
+        print_text("Nothing is annotated. `mbse-hra screen MODEL` gives each activity a first figure.\n")
+        print_text("To rate its steps, start with `mbse-hra worksheet MODEL -o ratings.xlsx`.\n")
     else:
         print_text("Nothing is annotated, and there are no actions to rate. See `mbse-hra init --help`.\n")

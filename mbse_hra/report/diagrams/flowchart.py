@@ -35,6 +35,7 @@ class FlowNode(NamedTuple):
     weight: float | None
     """The share that it is shaded for."""
     link: str | None
+    lane: str = ""
 
 
 def flowchart(
@@ -47,7 +48,7 @@ def flowchart(
     numbers = {node.id: n for n, node in enumerate(nodes)}
     texts = [_lines(node) for node in nodes]
     sizes = [MARKS.get(n.kind) or (_BOX, LEADING * len(t) + 8) for n, t in zip(nodes, texts, strict=True)]
-    guards = [wrap(edge["label"] or "", _BOX - 24, "quiet", 4) for edge in edges]
+    guards = [_guard(edge) for edge in edges]
     links = [
         Edge(
             numbers[e["source"]], numbers[e["target"]], (widest(g) + 6, LEADING * len(g) + 2) if g else (0, 0)
@@ -63,7 +64,7 @@ def flowchart(
     for edge, guard, link, route in zip(edges, guards, links, layout.routes, strict=True):
         if guard:
             (x, y), (wide, high) = route.label, link.label
-            with drawing.node(edge["label"]):
+            with drawing.node(edge["label"] or "branch"):
                 drawing.box(x - wide / 2, y - high / 2, wide, high, "paper")
                 drawing.text(x, y - high / 2 + 1, guard, "middle")
     for node, lines, size, centre in zip(nodes, texts, sizes, layout.centres, strict=True):
@@ -72,6 +73,11 @@ def flowchart(
             drawing.text(centre[0], centre[1] - size[1] / 2 + 4, lines, "middle")
     drawing.width, drawing.height = layout.size
     return drawing
+
+
+def _guard(edge: Mapping[str, Any]) -> list[Line]:
+    chance = "" if edge.get("probability") is None else f"p = {number(edge['probability'])}"
+    return [*wrap(edge["label"] or "", _BOX - 24, "quiet", 4), *wrap(chance, _BOX - 24, "quiet")]
 
 
 def _lines(node: FlowNode) -> list[Line]:
@@ -86,7 +92,11 @@ def _lines(node: FlowNode) -> list[Line]:
     name = wrap(
         node.name or f"({node.kind.replace('_', ' ')})", room, "strong" if node.kind == "submodel" else ""
     )
-    return [*name, *wrap(" · ".join(notes), room, "quiet")]
+    return [
+        *wrap(node.lane and f"({node.lane})", room, "quiet", 2),
+        *name,
+        *wrap(" · ".join(notes), room, "quiet"),
+    ]
 
 
 def _shape(drawing: Drawing, node: FlowNode, centre: Point, size: Size) -> None:
@@ -112,5 +122,6 @@ def _shape(drawing: Drawing, node: FlowNode, centre: Point, size: Size) -> None:
         for side in (left + 6, right - 6):
             drawing.line([(side, top), (side, bottom)])
     else:
-        kind = "plain dashed" if node.kind in ("automated", "not_rated") else shade(node.weight)
+        kind = "plain" if node.kind in ("automated", "not_rated") and node.hep is None else shade(node.weight)
+        kind += " dashed" * (node.kind in ("automated", "not_rated"))
         drawing.box(left, top, wide, high, kind, 0 if node.kind == "object_node" else 9)

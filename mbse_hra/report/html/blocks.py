@@ -62,10 +62,12 @@ class Figure(NamedTuple):
 
 
 class Fold(NamedTuple):
-    """Closed at first, and opened for printing."""
+    """Opened for printing, and by a link to it."""
 
     title: Content
     blocks: Sequence[Block]
+    anchor: str = ""
+    is_open: bool = False
 
 
 class Columns(NamedTuple):

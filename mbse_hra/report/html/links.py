@@ -11,7 +11,7 @@ from urllib.parse import quote
 
 from mbse_hra.foundation.diagnostics import Location
 from mbse_hra.model.classes import Element
-from mbse_hra.model.navigation import kind_name, label, qualified_name
+from mbse_hra.model.navigation import kind_name, label, owners, qualified_name
 from mbse_hra.model.results import Result
 from mbse_hra.report.html.blocks import Block, table
 from mbse_hra.report.html.cells import Link
@@ -74,6 +74,15 @@ class Links:
         if location.line:
             name, address = f"{name}:{location.line}", f"{address}#L{location.line}"
         return Link(name, address if linked else None, str(location), "place")
+
+    def place_of(self, element_id: str) -> Link | None:
+        return self.place(self._elements[element_id].location) if element_id in self._elements else None
+
+    def performer(self, element_id: str) -> str:
+        """Whose lane the element lies in, or to whom it is allocated, unless that is simply its owner."""
+        element = self._elements.get(element_id)
+        others = (p for p in element.performers if p not in owners(element)) if element else ()
+        return ", ".join(map(label, others))
 
     def index(self) -> list[Block]:
         """The elements that were linked to and have no derivation. Call it after all else."""

@@ -6,20 +6,33 @@ from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
+from mbse_hra.foundation.graphs import reachable
 from mbse_hra.model.results import Result
 from mbse_hra.report.derivation import headline
 from mbse_hra.report.diagrams import shading
 from mbse_hra.report.diagrams.flowchart import MARKS, MOST_EDGES, MOST_NODES, FlowNode, flowchart
-from mbse_hra.report.html.blocks import Block, Figure, Heading, caution, first, folded, gallery, note, table
+from mbse_hra.report.html.blocks import (
+    Block,
+    Figure,
+    Fold,
+    Heading,
+    caution,
+    first,
+    folded,
+    gallery,
+    note,
+    table,
+)
 from mbse_hra.report.html.cells import Aside, Content, Share, joined
 from mbse_hra.report.html.findings import Findings, details
 from mbse_hra.report.html.links import Links, anchor
+from mbse_hra.report.screening_table import REMARKS
 
 Item = Mapping[str, Any]
 
 _MOST_PROCEDURES, _MOST_LEVELS, _MOST_NAMED = 20, 30, 12
 _PAGE, _GAP = 1000, 40
-_KEY = note(
+KEY = note(
     "Each step shows its HEP, and how far the procedure's error would fall if the step never erred. "
     f"{shading.KEY} Pointed boxes are checks and decisions. A sub-model has the shade of its darkest step."
 )
@@ -37,10 +50,10 @@ def procedures(findings: Findings) -> list[Block]:
         periods: list[list[Content]] = [
             [links.named(p["name"], p["element_id"]), Share(p["share"]), p["value"]] for p in found["periods"]
         ]
-        blocks += [*_flowcharts(result, links), *_steps(result, links)]
+        blocks += [*flowcharts(result, links), *steps(result, links), *remarks(result, links)]
         if len(periods) > 1:
             blocks += folded("By period", table("periods", ("Period", "Share of runs", "Error"), periods))
-    return [_KEY, *blocks] if results else []
+    return [KEY, *blocks] if results else []
 
 
 def _readings(found: Item) -> list[Block]:
@@ -58,8 +71,8 @@ def _readings(found: Item) -> list[Block]:
         ],
     }
     blocks: list[Block] = []
-    for text, steps in groups.items():
-        if names := list(dict.fromkeys(steps)):
+    for text, members in groups.items():
+        if names := list(dict.fromkeys(members)):
             rest = f" and {len(names) - _MOST_NAMED:,} more" * (len(names) > _MOST_NAMED)
             blocks.append(note(f"{text}: {', '.join(names[:_MOST_NAMED])}{rest}."))
     return blocks
@@ -69,7 +82,8 @@ def _gain(node: Item, result: Result) -> float | None:
     return node["improvement"] / result.value if node["improvement"] is not None and result.value else None
 
 
-def _flowcharts(result: Result, links: Links) -> list[Block]:
+def flowcharts(result: Result, links: Links, elsewhere: Mapping[str, str] | None = None) -> list[Block]:
+    """``elsewhere`` gives, by element id, the anchor of each sub-model that the page has a drawing of."""
     nodes = {node["id"]: node for node in details(result)["nodes"]}
     levels: dict[str | None, list[Item]] = defaultdict(list, {None: []})
     edges: dict[str | None, list[Item]] = defaultdict(list)
@@ -81,7 +95,9 @@ def _flowcharts(result: Result, links: Links) -> list[Block]:
             darkest[parent], parent = share, nodes[parent]["parent"]
     for edge in details(result)["edges"]:
         edges[nodes[edge["source"]]["parent"]].append(edge)
-    shown, blocks = first([key for key in levels if levels[key]], _MOST_LEVELS, "levels")
+    linked = {key: to for key in levels if key and (to := (elsewhere or {}).get(nodes[key]["element_id"]))}
+    own = reachable([None], lambda key: (n["id"] for n in levels.get(key, ()) if n["id"] not in linked))
+    shown, blocks = first([key for key in levels if levels[key] and key in own], _MOST_LEVELS, "levels")
     drawn = {
         key: anchor("f", f"{result.id}/{key}")
         for key in shown
@@ -97,8 +113,8 @@ def _flowcharts(result: Result, links: Links) -> list[Block]:
         boxes = []
         for node in levels[key]:
             link = None if node["kind"] in MARKS else links.address(node["element_id"])
-            if node["id"] in drawn:
-                link = f"#{drawn[node['id']]}"
+            if to := drawn.get(node["id"]) or linked.get(node["id"]):
+                link = f"#{to}"
             gain = _gain(node, result)
             boxes.append(
                 FlowNode(
@@ -109,6 +125,7 @@ def _flowcharts(result: Result, links: Links) -> list[Block]:
                     gain,
                     darkest.get(node["id"], gain),
                     link,
+                    links.performer(node["element_id"]),
                 )
             )
         figures.append(Figure(flowchart(f"Procedure {name}", drawn[key], boxes, edges[key]), name))
@@ -129,18 +146,29 @@ def _packed(figures: list[Figure]) -> list[Figure]:
     return [figure for row in rows for figure in row]
 
 
-def _steps(result: Result, links: Links) -> list[Block]:
-    steps = [node for node in details(result)["nodes"] if node["hep"] is not None]
+def remarks(result: Result, links: Links) -> list[Block]:
+    """What the drawing left open or could be taken otherwise, and how it was taken."""
+    blocks: list[Block] = []
+    for key, title in REMARKS.items():
+        found = details(result)[key]
+        rows: list[list[Content]] = [[item["text"], links.place_of(item["element_id"])] for item in found]
+        listed = table(title.lower(), (title.removesuffix("s"), "Place"), rows)
+        blocks += [Fold(f"{title} ({len(rows):,})", listed, is_open=len(rows) <= _MOST_NAMED)] if rows else []
+    return blocks
+
+
+def steps(result: Result, links: Links) -> list[Block]:
+    fallible = [node for node in details(result)["nodes"] if node["hep"] is not None]
     rows: list[list[Content]] = [
         [
             joined(links.named(node["name"] or node["id"], node["element_id"]), Aside(node["parent"])),
             node["hep"],
             node["visits"] and float(f"{node['visits']:.12g}"),
-            node["eventual"],
-            node["if_perfect"],
+            node.get("eventual"),
+            node.get("if_perfect"),
             Share(_gain(node, result)),
         ]
-        for node in sorted(steps, key=lambda node: -round(_gain(node, result) or 0, 9))
+        for node in sorted(fallible, key=lambda node: -round(_gain(node, result) or 0, 9))
     ]
     adds_work = any(loop["repeats"] == "new_work" for loop in details(result)["loops"])
     wrong = "Last run wrong" if adds_work else "Wrong at the end"
