@@ -5,11 +5,11 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from collections.abc import Container, Iterable, Sequence
-from difflib import SequenceMatcher
 from functools import cached_property
 from unicodedata import normalize
 
 from mbse_hra.binding.kinds import CLASS_OF_KIND
+from mbse_hra.exchange.study.successors import Successors
 from mbse_hra.foundation.diagnostics import Diagnostics, InputError, Location, refusal
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.model.navigation import label
@@ -21,9 +21,6 @@ Kinds = Container[Kind] | None
 
 _WITH_ID = re.compile(r"(?:(.*?) )?\(id (.+)\)", re.DOTALL)
 _FLOWS = (Kind.CONTROL_FLOW, Kind.OBJECT_FLOW, Kind.TRANSITION)
-# Each successor takes a look at every element, and a study of another model needs one for every entry.
-_COMPARISONS = 2_000_000
-_LIKELY = 0.6
 
 
 class ModelNames:
@@ -38,7 +35,7 @@ class ModelNames:
         self._by_id: dict[str, Element] = {}
         self._by_segment: dict[str, list[Element]] = defaultdict(list)
         self._names: dict[Element, tuple[str, ...]] = {}
-        self._comparisons = _COMPARISONS
+        self._successors = Successors(self.segments)
         self.add(elements)
 
     def add(self, elements: Iterable[Element]) -> None:
@@ -215,24 +212,8 @@ class ModelNames:
         return path
 
     def _successor(self, segments: tuple[str, ...], kinds: Kinds) -> Element | None:
-        """Renamed where it stood, moved with its name, or inside an owner that was renamed."""
         candidates = [e for e in self.elements if kinds is None or e.kind in kinds]
-        namesakes = set(self._by_segment.get(segments[-1].casefold(), ()))
-        self._comparisons -= 20 * len(candidates)
-        if self._comparisons < 0:
-            candidates = [e for e in candidates if e in namesakes or self.segments(e)[:-1] == segments[:-1]]
-        last = SequenceMatcher(None, "", segments[-1].casefold()[:200], autojunk=False)
-        owners = SequenceMatcher(None, "", "::".join(segments[:-1]).casefold()[-200:], autojunk=False)
-        best, most = None, _LIKELY
-        for element in candidates:
-            *above, own = self.segments(element)
-            last.set_seq1(own.casefold()[:200])
-            if 0.7 * last.quick_ratio() + 0.3 > most:
-                owners.set_seq1("::".join(above[-max(len(segments) - 1, 1) :]).casefold()[-200:])
-                likeness = 0.7 * last.ratio() + 0.3 * (owners.ratio() if len(segments) > 1 else last.ratio())
-                if likeness > most:
-                    best, most = element, likeness
-        return best
+        return self._successors.likeliest(segments, candidates)
 
 
 def _tidy(segment: str) -> str:

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import io
-import re
 import zipfile
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 from itertools import cycle
 from textwrap import wrap
@@ -15,14 +14,14 @@ from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.comments import Comment
 from openpyxl.formatting.rule import Rule
-from openpyxl.styles import Alignment, Font, NamedStyle, PatternFill
+from openpyxl.styles import PatternFill
 from openpyxl.styles.differential import DifferentialStyle
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.datavalidation import DataValidation
 from openpyxl.writer.excel import ExcelWriter
 
-from mbse_hra.exchange.worksheet.cells import LONGEST_CELL
 from mbse_hra.exchange.worksheet.columns import COLUMNS, IDENTITY, METHODS, OPEN_GROUPS, TASK, Column
+from mbse_hra.exchange.worksheet.excel_style import add_styles, set_widths, text_cell
 from mbse_hra.exchange.worksheet.guidance import INSTRUCTIONS, Guidance, column_help
 from mbse_hra.exchange.worksheet.rows import SheetRow
 from mbse_hra.model.tag_values import show
@@ -34,14 +33,13 @@ _HELP_WIDTH = 110
 _LINE_HEIGHT = 15
 _SPARE_ROWS = 1000
 """Rows below the last that also get drop-downs, for second assessments."""
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]|_(?=x00[01][0-9A-Fa-f]_)")
 _DATE = datetime(2000, 1, 1)
 
 
 def write_excel(rows: Sequence[SheetRow], guidance: Guidance) -> bytes:
     """The same rows give the same bytes."""
     book: Any = Workbook(write_only=True)
-    _add_styles(book)
+    add_styles(book)
     ratings, help_sheet, tables, lists = map(book.create_sheet, ("Ratings", "Help", "Tables", "Lists"))
     _lay_out(ratings, rows, guidance.lists)
     _guide(ratings, lists, guidance.lists, len(rows) + _SPARE_ROWS)
@@ -53,31 +51,10 @@ def write_excel(rows: Sequence[SheetRow], guidance: Guidance) -> bytes:
     return _saved(book)
 
 
-def _add_styles(book: Any) -> None:
-    plain, grey = Font(name="Calibri", size=11), Font(name="Calibri", size=11, italic=True, color="6B6B6B")
-    for name, font in (("own", plain), ("inherited", grey)):
-        book.add_named_style(NamedStyle(f"{name} text", font=font, number_format="@"))
-        book.add_named_style(NamedStyle(f"{name} number", font=font))
-    bold, wrapped = Font(name="Calibri", size=11, bold=True), Alignment(wrap_text=True, vertical="top")
-    book.add_named_style(NamedStyle("heading", font=bold, number_format="@"))
-    book.add_named_style(NamedStyle("paragraph", font=plain, alignment=wrapped))
-
-
 def _is_number(column: Column) -> bool:
     return (
         column.feature is not None and column.feature.type in ("real", "integer") and not column.feature.many
     )
-
-
-def _text(sheet: Any, text: str, style: str) -> Any:
-    escaped = _NOT_XML.sub(lambda found: f"_x{ord(found[0]):04X}_", text.encode(errors="replace").decode())
-    cell: Any = WriteOnlyCell(sheet, escaped[:LONGEST_CELL])
-    cell.style = style
-    if cell.data_type != "s":
-        # openpyxl takes text that starts with = for a formula, and #N/A for an error.
-        cell.data_type = "s"
-        cell.quotePrefix = True
-    return cell
 
 
 def _rating(sheet: Any, column: Column, row: SheetRow) -> Any:
@@ -87,7 +64,7 @@ def _rating(sheet: Any, column: Column, row: SheetRow) -> Any:
     owner = "inherited" if column.name in row.inherited else "own"
     # Excel keeps 15 digits of a number, and every digit of a text.
     if isinstance(value, str) or float(f"{value:.15g}") != value:
-        return _text(sheet, show(value), f"{owner} text")
+        return text_cell(sheet, show(value), f"{owner} text")
     cell: Any = WriteOnlyCell(sheet, value)
     cell.style = f"{owner} number"
     return cell
@@ -100,7 +77,7 @@ def _header(sheet: Any) -> list[Any]:
     tints = dict(zip(groups, cycle(_TINTS)))
     cells = []
     for column in COLUMNS.values():
-        cell = _text(sheet, column.name, "heading")
+        cell = text_cell(sheet, column.name, "heading")
         cell.fill = PatternFill("solid", fgColor=tints.get(column.group, "D9D9D9"))
         cell.comment = Comment(column_help(column), "mbse-hra", height=130, width=340)
         cells.append(cell)
@@ -139,7 +116,7 @@ def _guide(sheet: Any, lists: Any, choices: Mapping[str, Sequence[str]], last_ro
     shade = DifferentialStyle(fill=PatternFill("solid", bgColor="EDEDED"))
     sources = {}
     for number, (name, values) in enumerate(choices.items(), 1):
-        lists.append([_text(lists, value, "own text") for value in values])
+        lists.append([text_cell(lists, value, "own text") for value in values])
         sources[name] = f"Lists!$A${number}:${get_column_letter(len(values))}${number}"
     for column in COLUMNS.values():
         letter = _LETTERS[column.name]
@@ -171,36 +148,31 @@ def _validation(column: Column, source: str | None) -> DataValidation | None:
 
 
 def _write_help(sheet: Any) -> None:
-    _set_widths(sheet, (28, _HELP_WIDTH))
+    set_widths(sheet, (28, _HELP_WIDTH))
     sections = {"How to fill in the ratings": list(INSTRUCTIONS.items())}
     for column in COLUMNS.values():
         sections.setdefault(f"Columns: {column.group}", []).append((column.name, column_help(column)))
     number = 0
     for title, entries in sections.items():
-        sheet.append([_text(sheet, title, "heading")])
+        sheet.append([text_cell(sheet, title, "heading")])
         for offset, (name, text) in enumerate(entries, 2):
             # Not every spreadsheet program fits a row to its wrapped text.
             sheet.row_dimensions[number + offset].height = _LINE_HEIGHT * len(wrap(text, _HELP_WIDTH))
-            sheet.append([_text(sheet, name, "paragraph"), _text(sheet, text, "paragraph")])
+            sheet.append([text_cell(sheet, name, "paragraph"), text_cell(sheet, text, "paragraph")])
         sheet.append([])
         number += len(entries) + 2
 
 
 def _write_tables(sheet: Any, guidance: Guidance) -> None:
-    _set_widths(sheet, (42, 80, *[20] * 8))
+    set_widths(sheet, (42, 80, *[20] * 8))
     for table in guidance.tables:
-        sheet.append([_text(sheet, table.title, "heading")])
-        sheet.append([_text(sheet, name, "heading") for name in table.columns])
+        sheet.append([text_cell(sheet, table.title, "heading")])
+        sheet.append([text_cell(sheet, name, "heading") for name in table.columns])
         for values in table.rows:
             sheet.append(
-                [None if value is None else _text(sheet, show(value), "own text") for value in values]
+                [None if value is None else text_cell(sheet, show(value), "own text") for value in values]
             )
         sheet.append([])
-
-
-def _set_widths(sheet: Any, widths: Iterable[int]) -> None:
-    for number, width in enumerate(widths, 1):
-        sheet.column_dimensions[get_column_letter(number)].width = width
 
 
 def _saved(book: Any) -> bytes:
