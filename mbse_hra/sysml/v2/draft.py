@@ -13,6 +13,7 @@ from mbse_hra.sysml.edits import Files
 from mbse_hra.sysml.graph import Graph
 from mbse_hra.sysml.profile import Profile
 from mbse_hra.sysml.v2.generated import library_header, results_path, split_library
+from mbse_hra.sysml.v2.library_update import released, updated
 from mbse_hra.sysml.v2.reader import Reading, read_sources
 from mbse_hra.sysml.v2.splices import Splicer
 from mbse_hra.sysml.v2.syntax import Node
@@ -88,7 +89,7 @@ class Draft:
             self._files[path] = data
 
     def need_library(self, models: Iterable[Path], purpose: Purpose) -> None:
-        """Adds the library unless the model has it. A copy that we added records what it is needed for."""
+        """Adds the library, or what the model's copy of it lacks. Either records what it is needed for."""
         paths = list(models)
         if not paths:
             return
@@ -97,16 +98,21 @@ class Draft:
             self._libraries = [min(paths).with_name(self._profile.sysml2_file.name)]
         library = self._libraries[0]
         users, _ = split_library(self._files.get(library, b""))
+        needing = {_user(path, library, purpose) for path in paths}
         if users or library not in self._files or not known:
-            self._set_users(library, {*users, *(_user(path, library, purpose) for path in paths)})
+            self._set_users(library, needing.union(users))
+        elif purpose == "ratings":
+            self._files[library] = updated(library, self._files[library], self._profile, needing)
 
     def release_library(self, purpose: Purpose) -> None:
-        """Removes a copy that we added, once nothing that it was added for is left."""
+        """Removes what ``need_library`` added, once nothing that it was added for is left."""
         for library in self._libraries:
             users, _ = split_library(self._files.get(library, b""))
-            released = {_user(path, library, purpose) for path in self._models}
-            if released.intersection(users):
-                self._set_users(library, set(users) - released)
+            done = {_user(path, library, purpose) for path in self._models}
+            if done.intersection(users):
+                self._set_users(library, set(users) - done)
+            elif purpose == "ratings" and library in self._files:
+                self._files[library] = released(library, self._files[library], self._profile, done)
 
     def _set_users(self, library: Path, users: set[str]) -> None:
         if split_library(self._files.get(library, b""))[0]:

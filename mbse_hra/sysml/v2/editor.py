@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from mbse_hra.foundation.diagnostics import Diagnostics, InputError, refusal
@@ -11,26 +12,43 @@ from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.sysml.edits import Application, Files, Note, Tags
 from mbse_hra.sysml.graph import Annotation, Element, Graph, Kind
 from mbse_hra.sysml.profile import Profile
-from mbse_hra.sysml.v2 import spelling
+from mbse_hra.sysml.v2 import spelling, stand_ins
 from mbse_hra.sysml.v2.draft import Draft
 from mbse_hra.sysml.v2.generated import RESULTS_HEADER, results_path
 from mbse_hra.sysml.v2.phrasing import Phrasing
-from mbse_hra.sysml.v2.splices import Member, has_room
+from mbse_hra.sysml.v2.splices import Member, is_ours
+from mbse_hra.sysml.v2.study_editing import add_packages
 from mbse_hra.sysml.v2.syntax import Node
 
 
 def annotate(
-    graph: Graph, profile: Profile, applications: Sequence[Application], diagnostics: Diagnostics
+    graph: Graph,
+    profile: Profile,
+    applications: Sequence[Application],
+    diagnostics: Diagnostics,
+    additions: Sequence[Element] = (),
 ) -> Files:
-    """Puts metadata in each target's body, and the library beside the model unless it is there."""
+    """Puts metadata in each target's body, a study's packages last, and the library beside the model."""
     draft = Draft(graph, profile, diagnostics)
+    if additions:
+        try:
+            add_packages(additions, draft, profile)
+        except InputError as error:
+            diagnostics.extend(error.diagnostics)
+        draft.commit()
+        if diagnostics.errors:
+            return {}
     phrasing = Phrasing(draft.reading, profile)
+    _add_stand_ins(applications, draft, phrasing)
+    if draft.commit():
+        phrasing = Phrasing(draft.reading, profile)
     for application in _merged(applications):
         try:
             _apply(application, draft, phrasing)
         except InputError as error:
             diagnostics.extend(error.diagnostics)
-    draft.commit()
+    if draft.commit() and any(application.tags is None for application in applications):
+        _remove_idle_stand_ins(draft)
     draft.need_library(draft.changes(), "ratings")
     return draft.changes()
 
@@ -44,14 +62,15 @@ def write_notes(graph: Graph, profile: Profile, notes: Sequence[Note], diagnosti
     for note in notes:
         try:
             node = phrasing.node(note.subject)
-            about = phrasing.public_name(node) if node else None
-            host = None if about else _host(note.subject, node)
+            about = spelling.qualified(phrasing.public_names(node)) if node else ""
+            host = None if about else _host(note.subject, phrasing)
             member = _note(note, about, host, phrasing)
         except InputError as error:
             diagnostics.extend(error.diagnostics)
             continue
-        assert node is not None
-        models.add(node.tokens.path)
+        place = host or node
+        assert place is not None
+        models.add(place.tokens.path)
         if host is None:
             members.append(member)
         else:
@@ -120,7 +139,7 @@ def _apply(application: Application, draft: Draft, phrasing: Phrasing) -> None:
     if own and not new:
         return
     extended = next((usage for usage in own if usage.body and len(usage.targets) < 2), None)
-    host = extended or _host(target, phrasing.node(target))
+    host = extended or _host(target, phrasing)
     scope = extended.owner if extended else host
     tags = [phrasing.tag(stereotype, name, values, scope) for name, values in new.items()]
     if extended is None:
@@ -157,14 +176,32 @@ def _require_unshared(usage: Node, target: Element) -> None:
         )
 
 
-def _host(element: Element, node: Node | None) -> Node:
-    if node is None or not has_room(node):
-        cause = f"this {element.metaclass or element.kind} has no body that could hold metadata"
-        raise refusal(Rule.UNSUPPORTED, element.location, cause, "write it out as a declaration of its own")
-    return node
+def _add_stand_ins(applications: Iterable[Application], draft: Draft, phrasing: Phrasing) -> None:
+    """For the targets that have no body. ``_host`` reports those that cannot have one."""
+    for target in {phrasing.elements[a.target.id]: None for a in applications if a.tags is not None}:
+        if not phrasing.host(target) and target.owner and (holder := phrasing.host(target.owner)):
+            with suppress(InputError):
+                name = stand_ins.name_for(target, target.owner)
+                draft.splicer(holder).add(holder, Member(f"ref action {spelling.name(name)}"))
 
 
-def _note(note: Note, about: str | None, host: Node | None, phrasing: Phrasing) -> Member:
+def _remove_idle_stand_ins(draft: Draft) -> None:
+    for node in draft.reading.stand_ins:
+        if is_ours(node) and not node.members:
+            draft.splicer(node).delete(node)
+    draft.commit()
+
+
+def _host(element: Element, phrasing: Phrasing) -> Node:
+    if host := phrasing.host(element):
+        return host
+    element = phrasing.elements[element.id]
+    stand_ins.name_for(element, element.owner)  # If it has a namesake, that is the cause.
+    cause = f"this {element.metaclass or element.kind} has no body that could hold metadata"
+    raise refusal(Rule.UNSUPPORTED, element.location, cause, "write it out as a declaration of its own")
+
+
+def _note(note: Note, about: str, host: Node | None, phrasing: Phrasing) -> Member:
     encoding = host.tokens.content.encoding if host else "utf-8"
     key, text = (
         text if spelling.is_writable(text, encoding) else spelling.with_character_codes(text, encoding)

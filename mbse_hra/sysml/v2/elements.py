@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Sequence
 from itertools import pairwise
 
 from mbse_hra.foundation.diagnostics import Diagnostics
@@ -15,12 +15,13 @@ from mbse_hra.sysml.v2.kinds import STATE_KINDS, kind_of
 from mbse_hra.sysml.v2.libraries import STANDARD_BEHAVIORS
 from mbse_hra.sysml.v2.names import DIRECTIONS, Names
 from mbse_hra.sysml.v2.spelling import comment_text
+from mbse_hra.sysml.v2.stand_ins import STAND_IN, set_aside
 from mbse_hra.sysml.v2.syntax import METADATA, Node, Reference
 
 STRUCTURED = ("if", "while", "loop", "for")
 _NO_ELEMENT = frozenset(
     {"import", "alias", "expose", "filter", "result", "first", "doc", "comment", "rep", "entry", "do", "exit"}
-)
+) | {STAND_IN}
 _NAMESPACES = (Kind.PACKAGE, Kind.BLOCK, Kind.ACTIVITY, Kind.SIGNAL)
 _USAGES = (Kind.PART, Kind.ACTION)
 _BEHAVIORS = (Kind.ACTIVITY, Kind.ACTION, *STATE_KINDS)
@@ -31,7 +32,7 @@ _NEVER_COMPOSITE = ("actor", "stakeholder", "subject")
 class Elements:
     """The elements of all files. Until ``assign_ids``, an id is only a label among its siblings."""
 
-    def __init__(self, files: Iterable[Node], names: Names) -> None:
+    def __init__(self, files: Sequence[Node], names: Names) -> None:
         self.names = names
         self.roots: list[Element] = []
         self.of: dict[Node, Element] = {}
@@ -39,6 +40,7 @@ class Elements:
         self.namespaces: list[Node] = []
         self.unread_values: dict[Node, Element] = {}
         """The parts and actions whose value is more than the name of another."""
+        self.stand_ins = set_aside(files)
         for file in files:
             self._add_members(file, None)
         for node, element in list(self.of.items()):

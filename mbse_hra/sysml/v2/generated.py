@@ -10,8 +10,10 @@ RESULTS_VERSION = 1
 RESULTS_HEADER = f"// Results written by mbse-hra, format {RESULTS_VERSION}. The next run replaces this file."
 
 _RESULTS_HEADER = re.compile(r"\s*// Results written by mbse-hra, format ([0-9]{1,9})\b")
-_NAME = rb'"(?:[ !#-\[\]-~]|\\["\\bfnrt]|\\u[0-9a-f]{4})*"'
-_LIBRARY_HEADER = re.compile(rb"// Added by mbse-hra for (%b(?:, %b)*)\r?\n" % (_NAME, _NAME))
+_NAME = r'"(?:[ !#-\[\]-~]|\\["\\bfnrt]|\\u[0-9a-f]{4})*"'
+NAMES = f"{_NAME}(?:, {_NAME})*"
+"""The pattern of a list of files, as JSON spells it."""
+_LIBRARY_HEADER = re.compile(rf"// Added by mbse-hra for ({NAMES})\r?\n".encode())
 
 
 def results_path(model: Path) -> Path:

@@ -11,6 +11,7 @@ from mbse_hra.sysml.profile import Profile
 from mbse_hra.sysml.v2 import spelling
 from mbse_hra.sysml.v2.libraries import STANDARD_PACKAGES
 from mbse_hra.sysml.v2.reader import Reading
+from mbse_hra.sysml.v2.splices import has_room
 from mbse_hra.sysml.v2.syntax import Node, Reference
 
 
@@ -22,6 +23,12 @@ class Phrasing:
         self._library = reading.library
         self._profile = profile
         self.elements: Mapping[str, Element] = {element.id: element for element in reading.graph.walk()}
+        self._stand_ins = {reading.stand_ins[node]: node for node in reading.stand_ins if _is_beside(node)}
+
+    def host(self, element: Element) -> Node | None:
+        """The declaration whose body can hold the element's metadata: its own, or a stand-in's."""
+        node = self.node(element)
+        return node if node and has_room(node) else self._stand_ins.get(self.elements[element.id])
 
     def node(self, element: Element) -> Node | None:
         """The declaration of the element with this one's id, unless it is only implied."""
@@ -53,20 +60,20 @@ class Phrasing:
         text = spelling.tag_value(spelled, lambda element: self._reference(element, stereotype, scope))
         return f"{spelling.name(name)} = {text}{'' if plain else spelling.CHARACTER_CODES}"
 
-    def public_name(self, node: Node) -> str | None:
+    def public_names(self, node: Node) -> tuple[str, ...]:
         """The qualified name, if another file can use it and every tool takes it to mean this node."""
         line = _named_line(node)
         top = line[0] if line else None
         if top is None or top.owner is None or top.owner.owner is not None or _name(top) in STANDARD_PACKAGES:
-            return None
+            return ()
         # The SysML Toolkit does not find a transition's effect by name.
         if any(step.role == "effect" for step in line):
-            return None
+            return ()
         if any(step.visibility in ("private", "protected") or step in self._names.repeated for step in line):
-            return None
+            return ()
         names = tuple(map(_name, line))
         found = self._names.resolve(Reference(names, 0), None)
-        return _spelled(names) if found is node and names[0] not in self._names.contested else None
+        return names if found is node and names[0] not in self._names.contested else ()
 
     def _reference(self, element: Element, stereotype: str, scope: Node | None) -> str:
         node = self.node(element)
@@ -80,6 +87,11 @@ class Phrasing:
                 return _spelled(names) + ("" if _is_value(line[-1]) else ".metadata")
         cause = f"metadata must refer to this {element.metaclass}, but no name reaches it"
         raise refusal(Rule.UNSUPPORTED, element.location, cause, "give it and its owners names of their own")
+
+
+def _is_beside(stand_in: Node) -> bool:
+    """Those of a study's package go when that is replaced, so they hold no metadata."""
+    return stand_in.owner is not None and stand_in.owner.keyword != "package"
 
 
 def _name(node: Node) -> str:

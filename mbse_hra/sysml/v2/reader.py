@@ -13,7 +13,7 @@ from mbse_hra.foundation.caps import TEXT_BYTES
 from mbse_hra.foundation.diagnostics import Diagnostic, Diagnostics, InputError, Location, refusal
 from mbse_hra.foundation.files import decode, read_bytes
 from mbse_hra.foundation.rule_ids import Rule
-from mbse_hra.sysml.graph import Graph, Kind, Source
+from mbse_hra.sysml.graph import Element, Graph, Kind, Source
 from mbse_hra.sysml.profile import Profile
 from mbse_hra.sysml.v2.containers import container_kind, drop_superseded, pieces
 from mbse_hra.sysml.v2.elements import Elements
@@ -25,6 +25,7 @@ from mbse_hra.sysml.v2.names import Names
 from mbse_hra.sysml.v2.overrides import read_overrides
 from mbse_hra.sysml.v2.parser import parse, wholly_unparsed
 from mbse_hra.sysml.v2.relationships import relate
+from mbse_hra.sysml.v2.stand_ins import attach, restore_study_names
 from mbse_hra.sysml.v2.syntax import Node
 from mbse_hra.sysml.v2.tokens import Tokens
 
@@ -49,6 +50,7 @@ class Reading(NamedTuple):
     """Generated files of results, which are not among ``files``."""
     libraries: list[Path]
     """The files that hold a copy of the profile's library."""
+    stand_ins: Mapping[Node, Element]
 
 
 def read(
@@ -111,7 +113,8 @@ def read_sources(
         raise refusal(
             Rule.TOO_LARGE, at, _TOO_DEEP, "shorten the longest chain of aliases or imports"
         ) from None
-    return Reading(graph, names, library.members[0], files, results, libraries)
+    stand_ins = {node: elements.of[node] for node in elements.stand_ins if node in elements.of}
+    return Reading(graph, names, library.members[0], files, results, libraries, stand_ins)
 
 
 def _with_way_on(error: Diagnostic, keep_going: bool) -> Diagnostic:
@@ -198,6 +201,7 @@ def _build(
 ) -> Elements:
     elements = Elements(files, names)
     connect(elements)
+    attach(elements, diagnostics)
     relate(elements)
     notes = [note for file in results for note in _notes(file, profile, diagnostics)]
     metadata = MetadataReader(elements, library.members[0], profile, diagnostics)
@@ -206,6 +210,7 @@ def _build(
     read_overrides(elements)
     elements.assign_ids()
     graph.roots = elements.roots
+    restore_study_names(graph)
     kinds = Counter(element.kind for element in set(elements.of.values()))
     graph.counts = {name: kinds[kind] for name, kind in _COUNTED.items()}
     graph.counts["stereotype_applications"] = len(elements.metadata)

@@ -106,8 +106,8 @@ def without_character_codes(text: str) -> str:
 def tag_value(values: Sequence[Value], refer: Callable[[Element], str], library: str = "") -> str:
     """The right-hand side of a tag: one value, or a list in parentheses.
 
-    ``refer`` spells a reference to an element. ``library`` is the package that qualifies enumerations,
-    where it is not imported.
+    ``refer`` spells a reference to an element. ``library`` goes before an enumeration that is not
+    imported, and ends in ``::``.
     """
     items = [_item(value, refer, library) for value in values]
     return items[0] if len(items) == 1 else f"({', '.join(items)})"
@@ -117,7 +117,7 @@ def _item(value: Value, refer: Callable[[Element], str], library: str) -> str:
     if isinstance(value, Element):
         return refer(value)
     if isinstance(value, Symbol):
-        return qualified(filter(None, (value.qualifier and library, value.qualifier, value.name)))
+        return (value.qualifier and library) + qualified(filter(None, (value.qualifier, value.name)))
     if isinstance(value, Opaque):
         return value.text
     if isinstance(value, bool):

@@ -14,6 +14,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from mbse_hra.sysml.v2.spelling import escape_comment, unescape_comment
+from mbse_hra.sysml.v2.stand_ins import STAND_IN
 from mbse_hra.sysml.v2.syntax import Node
 from mbse_hra.sysml.v2.tokens import Tokens
 
@@ -27,12 +28,15 @@ _REMOVED = re.compile(rf"//\* {_OURS} removed: (.*?) \*/", re.DOTALL)
 _REST_OF_LINE = re.compile(r"(?://\*.*?\*/|//[^\r\n]*|[ \t\f])*+(?=[\r\n])", re.DOTALL)
 _LINE_START = re.compile(r"(?:\r\n|\r|\n)[ \t]*\Z")
 _INDENT = re.compile(r"[ \t]*")
+_MARGIN = re.compile(r"\A(?:    )+")
+_BLANK_LINE = re.compile(r"(?:\r\n?+|\n){1,2}\Z")
+_DEFINITIONS = ("metadata def", "enum def")
 
 _Splice = tuple[int, int, str]
 
 
 class Member(NamedTuple):
-    """Text to add: ``head;``, or ``head { lines }``. Each line is a whole declaration."""
+    """Text to add: ``head;``, or ``head { lines }``. Four spaces before a line are one step further in."""
 
     head: str
     lines: Sequence[str] = ()
@@ -43,17 +47,30 @@ class Member(NamedTuple):
     def block(self, indent: str, step: str) -> str:
         if not self.lines:
             return f"{self.head};"
-        inner = "".join(f"\n{indent}{step}{part}" for line in self.lines for part in line.split("\n"))
+        parts = (part for line in self.lines for part in line.split("\n"))
+        stepped = (_MARGIN.sub(lambda margin: step * (len(margin[0]) // 4), part) for part in parts)
+        inner = "".join(f"\n{indent}{step}{part}" if part else "\n" for part in stepped)
         return f"{self.head} {{{inner}\n{indent}}}"
 
 
 def is_ours(node: Node) -> bool:
-    """Whether we added this metadata usage or tag."""
-    return node.keyword in ("metadata", "tag") and bool(_ADDED.match(node.tokens.text, _end(node)))
+    """Whether we added this metadata usage, tag, stand-in, package, or part of the library."""
+    could_be = node.keyword in ("metadata", "tag", "package", STAND_IN, *_DEFINITIONS)
+    could_be = could_be or (node.owner is not None and node.owner.keyword in _DEFINITIONS)
+    return could_be and bool(_ADDED.match(node.tokens.text, _end(node)))
 
 
 def has_room(node: Node) -> bool:
     """Whether the node has a body, or could have one."""
+    kinds = node.tokens.kinds
+    if node.body and kinds[node.body] == ";":
+        # The grammar allows a body on these short forms, but OpenSysML does not.
+        if node.keyword == "succession":
+            return bool(node.sources) or kinds[node.first] not in ("if", "else")
+        if node.keyword == "transition":
+            return kinds[node.first] != "then"
+        if node.keyword == "terminate":
+            return "action" in kinds[node.first : node.body]
     return bool(node.body) or node.role == "effect"
 
 
@@ -69,6 +86,16 @@ class Splicer:
 
     def add(self, host: Node, member: Member) -> None:
         self._added[host].append(member)
+
+    def append_package(self, package: Member) -> None:
+        """At the end of the file, after a blank line."""
+        end = len(self._text.rstrip("\r\n"))
+        text = f"\n\n{package.block('', self._step)} // {_OURS}"
+        self._splices.append((end, end, text.replace("\n", self._newline)))
+
+    def replace_package(self, node: Node, package: Member) -> None:
+        text = package.block(self._indent_at(_start(node)), self._step)
+        self.replace(node, text.replace("\n", self._newline))
 
     def delete(self, node: Node, substitute: str = "") -> None:
         """Removes a member for good."""
@@ -105,7 +132,7 @@ class Splicer:
             if is_ours(node):
                 self.delete(node)
                 gone.append((_start(node), _end(node)))
-            elif node.keyword == "tag" and (note := _REPLACED.match(self._text, _end(node))):
+            elif node.keyword in ("tag", "package") and (note := _REPLACED.match(self._text, _end(node))):
                 self._splices.append((_start(node), note.end(), unescape_comment(note[1])))
                 gone.append((_start(node), note.end()))
             else:
@@ -192,10 +219,11 @@ class Splicer:
         return [(start, _start(left[0]), ""), (_end(left[0]) - semicolon, end, "")]
 
     def _inserted(self, host: Node, members: list[Node], added: list[Member]) -> _Splice:
-        """Tags go last. The rest goes before the first step, so it never parts a step from its `then`."""
+        """Metadata goes before the first step, so it never parts a step from its `then`. Tags go last."""
         position = self._tokens.end_of(host.body)
+        last = host.keyword in ("metadata", *_DEFINITIONS) or added[0].head.startswith(_DEFINITIONS)
         for member in members:
-            if host.keyword != "metadata" and member.keyword not in ("doc", "metadata"):
+            if not last and member.keyword not in ("doc", "metadata", STAND_IN):
                 break
             position = self._marked_end(member)
         place = _place(members) if members else _YOUR_BODY
@@ -220,6 +248,8 @@ class Splicer:
         """The member with the line break or the space that came with it."""
         start, end = _start(node), self._marked_end(node)
         line_start = self._line_start(node.first)
+        if node.keyword == "package" and (gap := _BLANK_LINE.search(self._text, max(start - 4, 0), start)):
+            return gap.start(), end, ""
         blank = _INDENT.match(self._text, end)
         assert blank is not None
         if line_start is not None and self._text[blank.end() : blank.end() + 1] in "\r\n":

@@ -31,34 +31,34 @@ _NO_KEYWORDS = (
 _RELATIONSHIPS = (Kind.SATISFY, Kind.ALLOCATE, Kind.DEPENDENCY)
 
 
-class _Text(NamedTuple):
+class Text(NamedTuple):
     """A declaration or a statement, and the members of its body."""
 
     head: str
-    body: Sequence[_Text] = ()
+    body: Sequence[Text] = ()
     tail: str = ";"
     """What ends it if it has no body."""
 
 
 def write(graph: Graph, profile: Profile, scopes: Scopes) -> bytes:
-    writer = _Writer(graph, profile, scopes)
+    writer = Writer(graph, profile, scopes)
     # Declarations come first, since writing them finds out which imports are needed.
     members = [writer.declaration(root) for root in graph.roots]
-    lines = _members([*writer.imports(None), *members], "")
+    lines = layout([*writer.imports(None), *members])
     return "".join(f"{line}\n" for line in lines).encode(errors="replace")
 
 
-class _Writer:
-    def __init__(self, graph: Graph, profile: Profile, scopes: Scopes) -> None:
-        self._profile, self._scopes = profile, scopes
+class Writer:
+    def __init__(self, graph: Graph, profile: Profile, scopes: Scopes, encoding: str = "utf-8") -> None:
+        self._profile, self._scopes, self._encoding = profile, scopes, encoding
         self._specialised = {general for element in graph.walk() for general in element.generals}
         links = (element for element in graph.walk() if element.kind in _RELATIONSHIPS)
         self._related = {end for link in links for end in (*link.sources, *link.targets)}
 
-    def imports(self, package: Element | None) -> list[_Text]:
-        return [_Text(f"private import {name}") for name in sorted(self._scopes.imports.get(package, ()))]
+    def imports(self, package: Element | None) -> list[Text]:
+        return [Text(f"private import {name}") for name in sorted(self._scopes.imports.get(package, ()))]
 
-    def declaration(self, element: Element) -> _Text:
+    def declaration(self, element: Element) -> Text:
         keywords, metadata = [], []
         for annotation in element.annotations:
             keyword = self._profile.stereotypes[annotation.name].keyword
@@ -66,14 +66,14 @@ class _Writer:
                 # The reader looks for it from inside the element, and validators from outside.
                 keywords.append(f"#{self._scopes.library(element, self._profile.name, keyword)}")
             else:
-                metadata.append(self._metadata(element, annotation))
+                metadata.append(self.metadata(element, annotation))
         first, *rest = self._head(element)
         words = (first, *keywords, *rest) if first == "ref" else (*keywords, first, *rest)
         members = self._body(element)
-        documentation = [_Text(spelling.doc(element.documentation), tail="")] * bool(
+        documentation = [Text(spelling.doc(element.documentation), tail="")] * bool(
             element.documentation.strip()
         )
-        return _Text(
+        return Text(
             " ".join(filter(None, words)), [*documentation, *self.imports(element), *metadata, *members]
         )
 
@@ -165,19 +165,19 @@ class _Writer:
             return end.metaclass
         return spelling.name(end.name) if end.owner is link.owner else self._scopes.feature(link.owner, end)
 
-    def _body(self, element: Element) -> list[_Text]:
+    def _body(self, element: Element) -> list[Text]:
         if element.kind in (Kind.ACTIVITY, Kind.ACTION):
             return [*_assignments(element.effect), *self._action_body(element)]
         children = list(element.children)
-        texts: list[_Text] = []
+        texts: list[Text] = []
         initial = next((child for child in children if child.kind is Kind.INITIAL), None)
         if initial is not None and initial.name:
-            texts.append(_Text(f"entry action {spelling.name(initial.name)}"))
+            texts.append(Text(f"entry action {spelling.name(initial.name)}"))
         elif initial is not None or (element.kind is Kind.STATE and element.effect):
             texts.append(_action("entry", element.effect))
             for first in (child for child in element.children if initial and initial in child.sources):
                 children.remove(first)
-                texts.append(_Text(f"then {self._end(first, first.targets[0])}"))
+                texts.append(Text(f"then {self._end(first, first.targets[0])}"))
         if element.exit_effect:
             texts.append(_action("exit", element.exit_effect))
         declared = [child for child in children if child is not initial and child.metaclass != "done"]
@@ -185,7 +185,7 @@ class _Writer:
         others = [child for child in declared if not (texts and child.kind is Kind.ATTRIBUTE)]
         return [*map(self.declaration, variables), *texts, *map(self.declaration, others)]
 
-    def _action_body(self, action: Element) -> Iterator[_Text]:
+    def _action_body(self, action: Element) -> Iterator[Text]:
         last = []
         for child in action.children:
             if child.kind in _RELATIONSHIPS or (child.kind is Kind.CONTROL_FLOW and not is_plain(child)):
@@ -193,59 +193,66 @@ class _Writer:
             elif child.kind not in STEPS and child.kind is not Kind.CONTROL_FLOW:
                 yield self.declaration(child)
         for step, follows, branches in steps(action):
-            text = _Text("first start") if step.metaclass == "start" else self.declaration(step)
+            text = Text("first start") if step.metaclass == "start" else self.declaration(step)
             yield text._replace(head=f"then {text.head}") if follows else text
             for flow in branches:
                 guard = flow.guard or ("true" if branches[-1].guard == "else" else "")
                 word = "else" if guard == "else" else f"if {guard} then" if guard else "then"
                 aside = _INDENT if guard or len(branches) > 1 else ""
-                yield _Text(f"{aside}{word} {self._end(flow, flow.targets[0])}")
+                yield Text(f"{aside}{word} {self._end(flow, flow.targets[0])}")
         yield from map(self.declaration, last)
 
-    def _metadata(self, element: Element, annotation: Annotation) -> _Text:
+    def metadata(self, element: Element, annotation: Annotation, about: str = "") -> Text:
+        """For the element's body. With ``about``, it annotates what that names."""
         scopes, library = self._scopes, self._profile.name
         known = self._profile.stereotypes[annotation.name].tags
 
         def refer(target: Element) -> str:
             name = scopes.name(element, target, hidden=known)
             # A plain name is a value, which only a usage in a package has without a running system.
-            return name if is_usage(target) and not is_nested(target) else f"{name}.metadata"
+            return name if scopes.is_usage(target) and not is_nested(target) else f"{name}.metadata"
 
         def spelt(values: Sequence[Value]) -> str:
+            if not values:
+                return "null"
+            if not all(spelling.is_writable(v, self._encoding) for v in values if isinstance(v, str)):
+                coded = [spelling.with_character_codes(str(value), self._encoding) for value in values]
+                return spelling.tag_value(coded, refer) + spelling.CHARACTER_CODES
             enumeration = values[0].qualifier if isinstance(values[0], Symbol) else ""
-            shadowed = enumeration and scopes.library(element, library, enumeration) != enumeration
-            return spelling.tag_value(values, refer, library if shadowed else "")
+            prefix = enumeration and scopes.library(element, library, enumeration).removesuffix(enumeration)
+            return spelling.tag_value(values, refer, prefix)
 
-        tags = [_Text(f"{name} = {spelt(tag.values)}") for name, tag in annotation.tags.items()]
+        tags = [Text(f"{name} = {spelt(tag.values)}") for name, tag in annotation.tags.items()]
         # Prose reads best after the values that it explains.
         tags.sort(key=lambda tag: tag.head.endswith('."'))
-        return _Text(f"@{scopes.library(element, library, annotation.name)}", tags)
+        name = scopes.library(element, library, annotation.name)
+        return Text(f"metadata {name} about {about}" if about else f"@{name}", tags)
 
 
-def _assignments(effect: str) -> list[_Text]:
+def _assignments(effect: str) -> list[Text]:
     parts = effect.split("; ") if effect else []
-    return [_Text(f"{'then ' * bool(at)}assign {part}") for at, part in enumerate(parts)]
+    return [Text(f"{'then ' * bool(at)}assign {part}") for at, part in enumerate(parts)]
 
 
-def _action(role: str, effect: str) -> _Text:
+def _action(role: str, effect: str) -> Text:
     parts = _assignments(effect)
     if len(parts) > 1:
-        return _Text(f"{role} action", parts)
-    return _Text(" ".join((role, *(part.head for part in parts))))
+        return Text(f"{role} action", parts)
+    return Text(" ".join((role, *(part.head for part in parts))))
 
 
-def _one_line(text: _Text) -> str:
+def _one_line(text: Text) -> str:
     return f"{text.head} {{ {' '.join(map(_one_line, text.body))} }}" if text.body else text.head + text.tail
 
 
-def _is_brief(text: _Text) -> bool:
+def _is_brief(text: Text) -> bool:
     """Whether it reads well on one line: tags, or a single member that is brief itself."""
     if not text.body or "\n" in text.head:
         return "\n" not in text.head
-    return text.head.startswith("@") or (len(text.body) == 1 and _is_brief(text.body[0]))
+    return text.head.startswith(("@", "metadata ")) or (len(text.body) == 1 and _is_brief(text.body[0]))
 
 
-def _members(texts: Sequence[_Text], margin: str) -> Iterator[str]:
+def layout(texts: Sequence[Text], margin: str = "") -> Iterator[str]:
     """Puts blank lines around imports and long members, but never before a ``then``."""
     before: list[str] = []
     for text in texts:
@@ -260,10 +267,10 @@ def _members(texts: Sequence[_Text], margin: str) -> Iterator[str]:
         before = lines
 
 
-def _lines(text: _Text, margin: str) -> list[str]:
+def _lines(text: Text, margin: str) -> list[str]:
     head = [margin + line for line in (text.head + (" {" if text.body else text.tail)).split("\n")]
     if not text.body:
         return head
     if _is_brief(text) and len(line := margin + _one_line(text)) <= _WIDTH:
         return [line]
-    return [*head, *_members(text.body, margin + _INDENT), f"{margin}}}"]
+    return [*head, *layout(text.body, margin + _INDENT), f"{margin}}}"]

@@ -97,6 +97,9 @@ class Scopes:
             ):
                 self._signals[element.name] = element
 
+    def is_usage(self, element: Element) -> bool:
+        return is_usage(element)
+
     def signal(self, name: str) -> Element | None:
         return self._signals.get(name)
 
@@ -156,7 +159,7 @@ class Scopes:
     def library(self, scope: Element | None, package: str, name: str) -> str:
         """A member of the profile's library or of ScalarValues, which are imported at the top."""
         if self.find(scope, name) is not None:
-            return f"{package}::{name}"
+            return f"{'$::' * (self.find(scope, package) is not None)}{package}::{name}"
         *_, top = None, *outwards(scope)
         self.imports[top if self._all_packaged else None][f"{package}::*"] = None
         return name
