@@ -87,7 +87,7 @@ class ModelNames:
         ``name`` is segments, or text with ``::`` between them. The end of a name will do if only one
         element has it; with ``qualified`` that gets a warning. ``element_id`` counts before the name.
         """
-        segments = _split(name) if isinstance(name, str) else tuple(map(_tidy, name))
+        segments = split_name(name) if isinstance(name, str) else tuple(map(_tidy, name))
         if (
             segments
             and not self._fitting(segments, kinds)[0]
@@ -123,6 +123,10 @@ class ModelNames:
         """Whether that is the whole name of an element, of what one inherits, or a name with an id."""
         tidied = tuple(map(_tidy, segments))
         return self._fitting(tidied, None)[1] or bool(self._inherited(tidied, None, exactly=True))
+
+    def matches(self, segments: Sequence[str], kinds: Kinds = None) -> list[Element]:
+        """The elements that a name, or the end of one, fits best."""
+        return self._fitting(tuple(segments), kinds)[0]
 
     def text(self, element: Element, kinds: Kinds = None) -> str:
         return "::".join(self.reference(element, kinds))
@@ -221,7 +225,7 @@ def _tidy(segment: str) -> str:
     return normalize("NFC", " ".join(segment.split()))
 
 
-def _split(name: str) -> tuple[str, ...]:
+def split_name(name: str) -> tuple[str, ...]:
     """An id may hold ``::`` itself."""
     start, mark, rest = name.partition(" (id ") if name.rstrip().endswith(")") else (name, "", "")
     parts = [part.strip() for part in start.split("::")] if name.strip() else []

@@ -1,0 +1,1 @@
+"""A study as the sheets of a workbook, beside its ratings."""

@@ -1,0 +1,263 @@
+"""Reads the study's sheets into statements."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from mbse_hra.binding.stereotypes import STEREOTYPES
+from mbse_hra.exchange.study.names import ModelNames
+from mbse_hra.exchange.study.sheets.answers import Answer, Answers, statements
+from mbse_hra.exchange.study.sheets.facts import Facts, Values, Way, items
+from mbse_hra.exchange.study.sheets.layout import (
+    ELEMENTS,
+    FEATURES,
+    FIELD,
+    KIND,
+    LINK,
+    NONE,
+    STATED,
+    TAGS,
+    Column,
+    Key,
+    Sheet,
+    tag_column,
+)
+from mbse_hra.exchange.study.sheets.recognition import recognise
+from mbse_hra.exchange.study.sheets.records import SUBJECT, digest, read_record
+from mbse_hra.exchange.study.sheets.subjects import KINDS, Entry, Subjects, row_identity
+from mbse_hra.exchange.study.statements import Statements
+from mbse_hra.exchange.worksheet.grid import Grid, Unreadable
+from mbse_hra.exchange.worksheet.header import Header, check_header
+from mbse_hra.exchange.worksheet.numbers import plain_number
+from mbse_hra.exchange.worksheet.reading import Row, rows_under
+from mbse_hra.foundation.diagnostics import Diagnostics, InputError, refusal, suggest
+from mbse_hra.foundation.rule_ids import Rule
+from mbse_hra.model.tag_values import Scalar, fold, parse_scalar
+from mbse_hra.sysml.graph import Element, Kind
+
+_YES = {"true": "yes", "1": "yes", "y": "yes", "x": "yes", "false": NONE, "0": NONE, "n": NONE, "no": NONE}
+_STEREOTYPES = {fold(word): name for name in STATED for word in (STEREOTYPES[name].keyword or name, name)}
+
+
+def read_sheets(
+    grids: list[Grid], names: ModelNames, diagnostics: Diagnostics, declared: Sequence[Element] = ()
+) -> tuple[Statements, list[Grid]]:
+    """What the study's sheets say, and the grids that are none of them. Errors go to ``diagnostics``.
+
+    ``declared`` are the packages of side files, whose elements are among the ``names``.
+    """
+    entries: list[Entry] = []
+    others = []
+    for grid in grids:
+        if found := recognise(grid):
+            check_header(grid, found[1], diagnostics)
+            entries += _entries(grid, *found, diagnostics)
+        else:
+            others.append(grid)
+    if not entries:
+        return Statements(), others
+    reader = _Reader(Facts(names, declared=declared), diagnostics)
+    reader.read(entries)
+    return statements(reader.answers, reader.subjects), others
+
+
+def holds_answers(grid: Grid) -> bool | None:
+    """Whether a sheet says anything that its model did not. None if it is no sheet of the study."""
+    if not (found := recognise(grid)):
+        return None
+    _, header = found
+    known = set(header.columns.values())
+    if any(not known.issuperset(line.cells) for line in grid.lines):
+        return True
+    return any(not entry.record or _is_edited(entry) for entry in _entries(grid, *found, Diagnostics()))
+
+
+def _entries(grid: Grid, sheet: Sheet, header: Header, diagnostics: Diagnostics) -> Iterator[Entry]:
+    for row in rows_under(grid, header, diagnostics):
+        record = read_record(row.text(sheet.stamp))
+        is_its_own = record.get(SUBJECT) == row_identity(sheet, row)
+        yield Entry(sheet, row, record if is_its_own else {})
+
+
+def _inputs(entry: Entry) -> list[str]:
+    names = ["value"] if entry.sheet is TAGS else [c.name for c in entry.sheet.columns if c.is_input]
+    return [name for name in names if name in entry.row.columns]
+
+
+def _is_edited(entry: Entry, column: str = "") -> bool:
+    return any(
+        entry.record.get(name) != (digest(entry.row.text(name)) if name in entry.row.cells else None)
+        for name in ([column] if column else _inputs(entry))
+    )
+
+
+class _Reader:
+    def __init__(self, facts: Facts, diagnostics: Diagnostics) -> None:
+        self.facts, self.diagnostics = facts, diagnostics
+        self.subjects = Subjects(facts, diagnostics)
+        self.answers = Answers(facts, self.subjects.new, diagnostics)
+
+    @contextmanager
+    def _reporting(self, as_warnings: bool = False) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            found = error.diagnostics
+            self.diagnostics.extend(d._replace(severity="warning") if as_warnings else d for d in found)
+
+    def read(self, entries: list[Entry]) -> None:
+        failed = self.subjects.declare(entries)
+        cells: list[tuple[Entry, Element, Column]] = []
+        for entry in entries:
+            is_edited = _is_edited(entry) or (entry.sheet is TAGS and not entry.record)
+            is_filled = any(name in entry.row.cells for name in _inputs(entry))
+            if (is_edited or is_filled) and entry.row.place not in failed:
+                # What the model itself said of an element is no loss when that element goes.
+                with self._reporting(as_warnings=not is_edited):
+                    if is_edited or self._says_more_than_a_description(entry):
+                        subject = self.subjects.subject(entry)
+                        cells += [(entry, subject, column) for column in self._columns(entry)]
+        for entry, subject, column in sorted(cells, key=lambda cell: _turn(cell[2])):
+            with self._reporting():
+                (self._choose if column.choices else self._fill)(entry, subject, column)
+
+    @staticmethod
+    def _says_more_than_a_description(entry: Entry) -> bool:
+        return any(name in entry.row.cells for name in _inputs(entry) if name not in ("text", "description"))
+
+    def _columns(self, entry: Entry) -> list[Column]:
+        sheet, row, _ = entry
+        if sheet is not TAGS:
+            return [c for c in sheet.columns if c.is_input and c.name in row.columns]
+        word, tag = row.text("stereotype").strip("«»<>#@ "), row.text("tag")
+        group = _STEREOTYPES.get(fold(word), FIELD)
+        if not group and (word or not tag or entry.column not in row.cells):
+            cause = f"the HRA profile has no stereotype '{word}'" if word else "this row has no stereotype"
+            raise refusal(Rule.UNKNOWN_STEREOTYPE, row.at("stereotype"), cause, suggest(word, STATED))
+        tags = {fold(key.tag): key for key in FEATURES if key.group == group}
+        if tag and fold(tag) not in tags:
+            cause = f"{group} has no tag '{tag}'" if group else f"the tag '{tag}' has no stereotype"
+            remedy = suggest(tag, (key.tag for key in tags.values())) if group else "choose one"
+            raise refusal(Rule.UNKNOWN_TAG, row.at("tag" if group else "stereotype"), cause, remedy)
+        return [tag_column(tags[fold(tag)] if tag else Key(group))]
+
+    def _stands(self, entry: Entry, column: str, now: Scalar) -> bool:
+        """False for a cell that was not edited, where the model has a value of its own."""
+        if _is_edited(entry, column) or now == "":
+            return True
+        if entry.record.get(column) != digest(now):
+            cause = f"the model has changed {column} to '{now}' since this sheet was written, and that counts"
+            remedy = "write the workbook again, with this one after --with"
+            self.diagnostics.warning(Rule.FILE_CHANGED, entry.row.at(column), cause, remedy)
+        return False
+
+    def _choose(self, entry: Entry, subject: Element, column: Column) -> None:
+        row, name = entry.row, column.name
+        at, had = row.at(name), self.answers.before(subject)
+        now = next((word for word, stereotype in column.choices.items() if Key(stereotype) in had), "")
+        text = _text(row, name) or ("yes" if entry.sheet is TAGS and not entry.record else "")
+        words = {
+            fold(w): s for word, s in column.choices.items() for w in (word, s, STEREOTYPES[s].keyword) if w
+        }
+        word = _YES.get(fold(text), fold(text))
+        if word and word != NONE and word not in words:
+            remedy = suggest(text, [*column.choices, column.refusal])
+            raise refusal(Rule.UNKNOWN_VALUE, at, f"'{text}' is not a value of {name}", remedy)
+        chosen = words.get(word)
+        if chosen:
+            self.answers.kept.add((subject, Key(chosen)))
+        if (word or name in entry.record) and self._stands(entry, name, now):
+            if chosen:
+                self.answers.add(subject, Key(chosen), Answer((True,), at, adds=entry.sheet is TAGS))
+            for other in column.choices.values():
+                if other != chosen and (not chosen or chosen != column.choices.get(now)):
+                    self.answers.add(subject, Key(other), Answer((), at, is_implied=bool(chosen)))
+
+    def _fill(self, entry: Entry, subject: Element, column: Column) -> None:
+        row, name = entry.row, column.name
+        at, is_blank = row.at(name), name not in row.cells
+        if is_blank and not entry.record:
+            return
+        if subject.kind not in column.kinds and not is_blank:
+            cause = f"{name} does not go with the {subject.kind.replace('_', ' ')} in this row"
+            raise refusal(Rule.WRONG_ELEMENT, at, cause, f"clear it. {column.help.rstrip('.')}")
+        key = self._key(entry, subject, column) if subject.kind in column.kinds else None
+        if key is None or (is_blank and name not in entry.record):
+            return
+        if key == KIND and not is_blank and fold(row.text(name)) != NONE:
+            self.answers.kept.add((subject, key))
+        had = self.answers.before(subject).get(key, ())
+        now = self.facts.cell(key, had)
+        is_unchanged = digest(now) == digest(row.text(name))
+        if key.group == FIELD and subject not in self.facts.own_names:
+            if _is_edited(entry, name) and not is_unchanged and not is_blank:
+                cause = f"a study cannot change the {key.tag} of an element of the model"
+                raise refusal(Rule.UNSUPPORTED, at, cause, "change it in the model, or write a rationale")
+        elif self._stands(entry, name, now):
+            self.answers.add(
+                subject, key, Answer(had if is_unchanged else self._values(entry, subject, key, name), at)
+            )
+
+    def _key(self, entry: Entry, subject: Element, column: Column) -> Key | None:
+        """What the cell speaks of, given the element's stereotypes. None if it has nothing to say."""
+        first, at = column.keys[0], entry.row.at(column.name)
+        if first.group in (FIELD, LINK):
+            return first if subject.kind is Kind.ATTRIBUTE else column.keys[-1]
+        if key := next((key for key in column.keys if self.answers.has(subject, key.group)), None):
+            return key
+        if column.name not in entry.row.cells:
+            return None
+        chooser = next((c for c in entry.sheet.columns if first.group in c.choices.values()), None)
+        word = entry.row.text(chooser.name) if chooser else ""
+        has_other = chooser and any(self.answers.has(subject, other) for other in chooser.choices.values())
+        if chooser and not has_other and self.answers.is_withdrawn(subject, first.group):
+            return None
+        if first.tag == "rationale" and entry.sheet is not TAGS:
+            cause = "this row has no answer that its rationale could go with"
+            self.diagnostics.warning(Rule.DROPPED_INPUT, at, cause, "fill in the row, or clear the cell")
+            return None
+        if chooser and has_other:
+            takers = [word for word, name in chooser.choices.items() if Key(name, first.tag) in column.keys]
+            cause = f"{column.name} is no input of {word or 'this row'}: it belongs to {', '.join(takers)}"
+            raise refusal(Rule.FOREIGN_INPUT, at, cause, f"clear it, or change the {chooser.name}")
+        return first
+
+    def _values(self, entry: Entry, subject: Element, key: Key, column: str) -> Values:
+        row, feature = entry.row, FEATURES[key]
+        at, text = row.at(column), _text(row, column)
+        if key == KIND:
+            return () if fold(text) in ("", NONE) else (KINDS.get(fold(text), Kind.PART).value,)
+        if entry.sheet is not TAGS:
+            feature = feature._replace(name=column)
+        if key == Key(FIELD, "value") and subject.kind is Kind.ATTRIBUTE and entry.sheet is ELEMENTS:
+            text = plain_number(feature._replace(type="real"), text, row.decimal_marks, at)
+            text = text.lower() if text.lower() in ("true", "false") else text
+        values: list[Scalar | Way] = []
+        for item in items(text) if feature.many else filter(None, [text]):
+            if feature.type == "reference":
+                with self._reporting():
+                    values.append(self.subjects.way(item, at, entry.record, besides=subject))
+                continue
+            if feature.type in ("real", "integer") and isinstance(row.cells[column], str):
+                item = plain_number(feature, item, row.decimal_marks, at)
+            if (value := parse_scalar(feature, item, at)) is not None:
+                values.append(value)
+        return tuple(values)
+
+
+def _turn(column: Column) -> int:
+    """Types come before the names that pass through them, and stereotypes before the tags that they share."""
+    if column.choices:
+        return 0
+    first = column.keys[0]
+    if first.group == FIELD:
+        return 1 if first.tag in ("kind", "type_name", "definition") else 2
+    return 3 + (len(column.keys) > 1) + (first.tag == "rationale")
+
+
+def _text(row: Row, column: str) -> str:
+    cell = row.cells.get(column)
+    if isinstance(cell, Unreadable):
+        raise refusal(Rule.INVALID_VALUE, row.at(column), f"{column} is {cell.what}", cell.remedy)
+    return str(cell).lower() if isinstance(cell, bool) else row.text(column)

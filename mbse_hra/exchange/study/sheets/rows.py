@@ -1,0 +1,345 @@
+"""A model, with any study that is laid over it, as the rows of the study's sheets."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Container, Iterable, Iterator
+from typing import NamedTuple
+
+from mbse_hra.analyses.procedures.questions import Branching, Loop, branches_and_loops
+from mbse_hra.binding.unbinder import unbind
+from mbse_hra.exchange.study.names import ModelNames
+from mbse_hra.exchange.study.sheets import layout
+from mbse_hra.exchange.study.sheets.facts import Facts, Name, Values, link_ends
+from mbse_hra.exchange.study.sheets.layout import FEATURES, FIELD, KIND, LINK, NONE, Column, Key, Sheet
+from mbse_hra.exchange.study.sheets.records import (
+    NAMED,
+    NEAR,
+    SUBJECT,
+    Landmarks,
+    digest,
+    place,
+    write_record,
+)
+from mbse_hra.exchange.study.statements import DEFAULT_PACKAGE
+from mbse_hra.exchange.worksheet.cells import LONGEST_CELL
+from mbse_hra.foundation.diagnostics import Diagnostics
+from mbse_hra.foundation.rule_ids import Rule
+from mbse_hra.model import classes as hra
+from mbse_hra.model.navigation import label, owners, walk
+from mbse_hra.model.tag_values import Scalar
+from mbse_hra.sysml.graph import Element, Kind
+
+Identity = Name | str
+Offer = tuple[Identity, dict[str, Scalar], str]
+"""A row to fill in: its element, the cells that describe it, and the column of its open question."""
+_FLOWS = (Kind.CONTROL_FLOW, Kind.OBJECT_FLOW, Kind.TRANSITION)
+_LISTED_STEPS = 4
+_QUESTIONS = {
+    "decision": "How likely is this branch?",
+    "optional": "How likely is this step to start?",
+    "interruption": "How likely is this interruption?",
+    "exception": "How likely is this exception?",
+    "missing_call": "What it calls is in a missing file. How likely is that to fail?",
+}
+
+
+class SheetRow(NamedTuple):
+    cells: dict[str, Scalar]
+    """By column. Blank cells are left out."""
+    asks: str = ""
+    """The column that would answer an open question."""
+    shut: tuple[str, ...] = ()
+    """The columns that do not go with its element."""
+
+
+class Rows:
+    """Each fact is shown once: on the first sheet that has a cell for it, or else on the Tags sheet."""
+
+    def __init__(
+        self,
+        model: hra.Model,
+        names: ModelNames,
+        activities: Container[hra.Element] | None,
+        diagnostics: Diagnostics,
+    ) -> None:
+        self.stored = Facts(names)
+        self.now = Facts(ModelNames(unbind(model).walk()), self.stored)
+        self._diagnostics = diagnostics
+        self._landmarks = Landmarks(names)
+        self._shown: set[tuple[Identity, Key]] = set()
+        self._scope = {
+            element.id
+            for element in walk(model)
+            if activities is None or any(holder in activities for holder in (element, *owners(element)))
+        }
+        self._is_narrowed = activities is not None
+        self._subjects = dict.fromkeys(self._with_facts())
+        questions = [q for q in branches_and_loops(model) if q.activity.id in self._scope]
+        self.sheets = {
+            layout.BRANCHES.title: self._sheet(layout.BRANCHES, self._branches(questions)),
+            layout.LOOPS.title: self._sheet(layout.LOOPS, self._loops(questions)),
+            layout.PEOPLE.title: self._sheet(layout.PEOPLE, self._performers()),
+            layout.PROCEDURES.title: self._sheet(layout.PROCEDURES, self._activities()),
+            layout.TREES.title: self._sheet(layout.TREES, ()),
+            layout.LIMITS.title: self._sheet(layout.LIMITS, self._requirements()),
+            layout.CONTEXTS.title: self._sheet(
+                layout.CONTEXTS, ((i, {}, "") for i, *_ in self._performers())
+            ),
+            layout.WAIVERS.title: self._sheet(layout.WAIVERS, ()),
+            layout.ELEMENTS.title: list(self._declarations()),
+            layout.TAGS.title: list(self._remaining_tags()),
+        }
+
+    def is_offered(self, element: Element) -> bool:
+        return element.id in self._scope or bool(element.annotations)
+
+    def _with_facts(self) -> Iterator[Identity]:
+        for element in self.now.namesakes:
+            cause = f"the study has two elements named '{element.name}', which sheets cannot tell apart"
+            self._diagnostics.error(Rule.NOT_CARRIED_OVER, element.location, cause, "rename one")
+        for view in (self.now, self.stored):
+            for element in view.names.elements:
+                identity = view.identity(element)
+                if element in view.own_names:
+                    yield identity
+                elif element.annotations and element not in view.inside:
+                    # A cell lists the model's own branches of an event tree.
+                    is_listed = link_ends(element) and not self._differs(identity)
+                    if self.stored.twin(identity) and not is_listed:
+                        yield identity
+        yield from (identity for identity in self.now.links if self._differs(identity))
+        yield from (identity for identity in self.stored.links if self._differs(identity))
+
+    def _facts(self, identity: Identity) -> tuple[dict[Key, Values], dict[Key, Values]]:
+        """With the study, and without. What bears on no result is only in the model's own graph."""
+        stored = self.stored.twin(identity)
+        element = self.now.twin(identity) or (stored if isinstance(identity, str) else None)
+        return self.now.of(element), self.stored.of(stored)
+
+    def _differs(self, identity: Identity, only: Key | None = None) -> bool:
+        now, stored = self._facts(identity)
+        keys = [only] if only else {*now, *stored}
+        return not all(self.now.same(now.get(key, ()), stored.get(key, ()), self.stored) for key in keys)
+
+    def _element(self, identity: Identity) -> Element:
+        views = (self.stored, self.now) if isinstance(identity, str) else (self.now, self.stored)
+        return next(filter(None, (view.twin(identity) for view in views)))
+
+    def _identity(self, element: hra.Element) -> Identity:
+        twin = self.now.names.by_id(element.id)
+        return self.now.identity(twin) if twin else element.id
+
+    def _label(self, element: Element) -> str:
+        return self.stored.names.segments(element)[-1]
+
+    def _branches(self, questions: Iterable[Branching | Loop]) -> Iterator[Offer]:
+        for found in (question for question in questions if isinstance(question, Branching)):
+            start: dict[str, Scalar] = {"decision": label(found.element), "activity": label(found.activity)}
+            if found.kind == "decision":
+                yield self._identity(found.element), start, ""
+            for way in found.ways:
+                cells = {**start, "branch": way.label, "leads_to": way.target}
+                cells["question"] = _QUESTIONS.get(found.kind, "How likely is this?") if way.is_open else ""
+                yield self._identity(way.element), cells, "probability" if way.is_open else ""
+
+    def _loops(self, questions: Iterable[Branching | Loop]) -> Iterator[Offer]:
+        for loop in (question for question in questions if isinstance(question, Loop)):
+            cells: dict[str, Scalar] = {"repeated_steps": _some(loop.steps), "activity": label(loop.activity)}
+            cells["question"] = "How many times does it run?" if loop.is_open else ""
+            yield self._identity(loop.element), cells, "rounds" if loop.is_open else ""
+
+    def _performers(self) -> Iterator[Offer]:
+        steps: dict[str, list[str]] = defaultdict(list)
+        for element in self.now.names.elements:
+            for performer in element.performers if element.id in self._scope else ():
+                steps[performer.id].append(self.now.names.segments(element)[-1])
+        for element in self.stored.names.elements:
+            is_lane = element.kind is Kind.PARTITION and not element.definition
+            is_idle = not self._is_narrowed and (is_lane or element.metaclass == "Actor")
+            if (element.id in steps or is_idle) and element.kind in layout.PEOPLE.kinds:
+                identity = self.stored.identity(element)
+                kin = (element, *element.generals, *filter(None, [element.definition]))
+                facts = [self._facts(self.stored.identity(one))[0] for one in kin]
+                is_known = any(Key(name) in said for said in facts for name in ("Human", "Automated"))
+                asks = "human_or_automated" if element.id in steps and not is_known else ""
+                yield identity, {"performs": _some(steps.get(element.id, []))}, asks
+
+    def _activities(self) -> Iterator[Offer]:
+        for element in self.now.names.elements:
+            steps = sum(child.kind is Kind.ACTION for child in element.children)
+            is_activity = element.metaclass == "Activity" or (
+                steps and element.kind in layout.PROCEDURES.kinds
+            )
+            if is_activity and element.id in self._scope:
+                yield self.now.identity(element), {"steps": steps}, ""
+
+    def _requirements(self) -> Iterator[Offer]:
+        for element in self.stored.names.elements:
+            if element.kind is Kind.REQUIREMENT and element not in self.stored.inside:
+                yield element.id, {}, ""
+
+    def _sheet(self, sheet: Sheet, offered: Iterable[Offer]) -> list[SheetRow]:
+        """The rows on offer, and one for each other element of which the sheet has something to say."""
+        listed: dict[Identity, tuple[dict[str, Scalar], str]] = {}
+        for identity, cells, asks in offered:
+            if not isinstance(identity, str) or self.stored.twin(identity):
+                listed.setdefault(identity, (cells, asks))
+        leading = [
+            (key, column.kinds)
+            for column in sheet.columns
+            for key in (*map(Key, column.choices.values()), *column.keys[: len(column.keys) == 1])
+            if key.group not in (FIELD, LINK)
+        ]
+        for identity in (identity for identity in self._subjects if identity not in listed):
+            now, kind = self._facts(identity)[0], self._element(identity).kind
+            if kind in sheet.kinds and any(
+                key in now and kind in kinds and (identity, key) not in self._shown
+                for key, kinds in leading
+                if sheet is not layout.BRANCHES or kind is not Kind.ACTION or key.group == "Criterion"
+            ):
+                listed[identity] = ({}, "")
+        rows = [self._row(sheet, identity, *described) for identity, described in listed.items()]
+        if sheet is layout.LIMITS:
+            rows.sort(key=lambda row: "maximum" not in row.cells)
+        return rows
+
+    def _row(
+        self, sheet: Sheet, identity: Identity, described: dict[str, Scalar], asks: str = ""
+    ) -> SheetRow:
+        element = self._element(identity)
+        values: dict[str, tuple[Scalar, Scalar]] = {}
+        record: dict[str, str] = {}
+        for column in (column for column in sheet.columns if column.is_input):
+            if element.kind in column.kinds:
+                values[column.name] = self._cell(identity, column, record)
+        now = self._facts(identity)[0]
+        if sheet.declares is element.kind and any(k.group not in (FIELD, LINK) for k in now):
+            self._shown.add((identity, KIND))
+        shut = tuple(column.name for column in sheet.columns if element.kind not in column.kinds)
+        return SheetRow(self._named(sheet, identity, described, values, record), asks, shut)
+
+    def _cell(self, identity: Identity, column: Column, record: dict[str, str]) -> tuple[Scalar, Scalar]:
+        """What the cell shows, and what it would without the study."""
+        now, stored = self._facts(identity)
+        if column.choices:
+            word, old = (
+                next((w for w, s in column.choices.items() if Key(s) in f), "") for f in (now, stored)
+            )
+            for other, stereotype in column.choices.items():
+                if other == word or (word != old and Key(stereotype) not in now):
+                    self._shown.add((identity, Key(stereotype)))
+            return word or (column.refusal if old else ""), old
+        first, element = column.keys[0], self._element(identity)
+        if first.group in (FIELD, LINK):
+            key = first if element.kind is Kind.ATTRIBUTE else column.keys[-1]
+        else:
+            key = next((key for key in column.keys if Key(key.group) in now), first)
+        if (identity, key) in self._shown:
+            return "", ""
+        self._shown.add((identity, key))
+        if key in now and len(column.keys) == 1:
+            self._shown.add((identity, Key(key.group)))
+        for way in (item for item in now.get(key, ()) if isinstance(item, tuple)):
+            named = None if way[0] in self.now.inside else self.stored.names.by_id(way[0].id)
+            if named and self._landmarks.needs_mark(named):
+                record[place(named)] = self._landmarks.mark(named)
+        was = self.stored.cell(key, stored.get(key, ()))
+        if not self._differs(identity, key):
+            return was, was
+        cell = self.now.cell(key, now.get(key, ()))
+        if len(str(cell)) > LONGEST_CELL:
+            cause = f"{key.tag} has {len(str(cell)):,} characters, and a cell holds {LONGEST_CELL:,}"
+            self._diagnostics.error(Rule.NOT_CARRIED_OVER, element.location, cause, "keep it in a side file")
+        return cell, was
+
+    def _named(
+        self,
+        sheet: Sheet,
+        identity: Identity,
+        described: dict[str, Scalar],
+        values: dict[str, tuple[Scalar, Scalar]],
+        record: dict[str, str],
+    ) -> dict[str, Scalar]:
+        element = self._element(identity)
+        cells = {**described, **{name: shown for name, (shown, _) in values.items()}}
+        if isinstance(identity, str):
+            if sheet is layout.BRANCHES and element.kind in _FLOWS and not described:
+                ends = zip(("decision", "leads_to"), (*element.sources[:1], *element.targets), strict=False)
+                cells |= {"branch": element.guard or element.name, **{c: self._label(e) for c, e in ends}}
+            cells.setdefault(sheet.key, self.stored.names.reference(element)[-1].partition(" (id ")[0])
+            cells |= {"element": self.stored.spell((element,)), "id": identity}
+            record[NEAR] = self._landmarks.mark(element)
+            record[NAMED] = digest(cells[sheet.key], cells.get("branch", ""))
+            record[SUBJECT] = digest(identity)
+        else:
+            cells |= {sheet.key: "", sheet.new or sheet.key: (name := self.now.short(identity, element.kind))}
+            record[SUBJECT] = digest(name)
+        record |= {name: digest(was) for name, (_, was) in values.items() if was != ""}
+        cells[sheet.stamp] = write_record(record)
+        return {name: cell for name, cell in cells.items() if cell != ""}
+
+    def _declarations(self) -> Iterator[SheetRow]:
+        for name in (identity for identity in self._subjects if not isinstance(identity, str)):
+            now, stored = self._facts(name)
+            element = self._element(name)
+            if not now:
+                if name[:-1] in self.now.own and self._is_bound(element):
+                    values: dict[str, tuple[Scalar, Scalar]] = {"kind": (NONE, element.kind.value)}
+                    yield SheetRow(self._named(layout.ELEMENTS, name, {}, values, {}))
+                continue
+            if element.gaps and not (stored and self.stored.own[name].gaps):
+                cause = f"sheets cannot hold '{'::'.join(name)}', because {element.gaps[0]}"
+                self._diagnostics.error(
+                    Rule.NOT_CARRIED_OVER, element.location, cause, "keep it in a side file"
+                )
+            keys = (key for column in layout.ELEMENTS.columns for key in column.keys)
+            unshown = [
+                key for key in keys if (key in now or key in stored) and (name, key) not in self._shown
+            ]
+            if unshown and (name != (DEFAULT_PACKAGE,) or unshown != [KIND]):
+                self._shown.discard((name, KIND))
+                yield self._row(layout.ELEMENTS, name, {})
+            self._shown.add((name, KIND))
+
+    @staticmethod
+    def _is_bound(element: Element) -> bool:
+        """Whether its absence from the bound model means that a study has removed it."""
+        return bool(element.annotations or element.sources or element.kind is Kind.REQUIREMENT)
+
+    def _remaining_tags(self) -> Iterator[SheetRow]:
+        for identity in self._subjects:
+            now, stored = self._facts(identity)
+            if not now and not isinstance(identity, str):
+                continue
+            keys = [key for key in {**now, **stored} if self._remains(identity, key, now)]
+            for key in keys:
+                has_tags = any(other.group == key.group and other.tag and other in now for other in keys)
+                if key.tag or key not in now or key.group in layout.CHOSEN or not has_tags:
+                    record: dict[str, str] = {}
+                    values = {"value": self._cell(identity, layout.tag_column(key), record)}
+                    described: dict[str, Scalar] = {"stereotype": key.group, "tag": key.tag}
+                    yield SheetRow(self._named(layout.TAGS, identity, described, values, record))
+
+    def _remains(self, identity: Identity, key: Key, now: dict[Key, Values]) -> bool:
+        if (identity, key) in self._shown:
+            return False
+        if key.group in (FIELD, LINK):
+            return self._differs(identity, key) or (key.group == FIELD and not isinstance(identity, str))
+        if Key(key.group) not in now:
+            return not key.tag
+        is_task = key.group == "HumanTask"
+        if not is_task and not issubclass(getattr(hra, key.group), hra.Assessment):
+            return True
+        # The Ratings sheet has the rest, though not a name that passes through a usage.
+        if not key.tag:
+            return is_task and not any(other.group == key.group and other.tag for other in now)
+        is_routed = FEATURES[key].type == "reference" and any(
+            isinstance(way, tuple) and way[1:] for way in now.get(key, ())
+        )
+        return key.tag == "parameters" or (is_task and key.tag == "rationale") or is_routed
+
+
+def _some(names: list[str]) -> str:
+    more = f"; and {len(names) - _LISTED_STEPS} more" if len(names) > _LISTED_STEPS else ""
+    return "; ".join(name[:60] for name in names[:_LISTED_STEPS]) + more
