@@ -73,9 +73,9 @@ def analyze(
 
 def _say_what_next(project: Project, study: Study, diagnostics: Diagnostics) -> None:
     actions = sum(isinstance(element, Action) and not element.is_derived for element in study.elements)
-    if project.worksheet is not None:
-        at, cause = project.worksheet, "no row of the worksheet has a method, and the model has no assessment"
-        remedy = "fill in the method column and that method's inputs"
+    if project.study_files:
+        at, cause = project.study_files[0], "neither the study nor the model has an assessment"
+        remedy = "in a worksheet, fill in the method column and that method's inputs"
     else:
         at = project.paths[0]
         marked = study.stereotypes or any(found.rule is Rule.UNSUPPORTED for found in project.diagnostics)

@@ -34,7 +34,7 @@ def check(
     model: Project | Paths | None = None,
     *,
     config: PathLike | None = None,
-    worksheet: PathLike | None = None,
+    worksheet: Paths | None = None,
     variant: str = "",
     baseline: PathLike | None = None,
     write_baseline: PathLike | None = None,
@@ -92,11 +92,11 @@ def _overridden(config: Config, worse_factor: float | None, fail_on: FailOn | No
 
 
 def _project(
-    model: Project | Paths | None, worksheet: PathLike | None, config: Config, keep_going: bool
+    model: Project | Paths | None, worksheet: Paths | None, config: Config, keep_going: bool
 ) -> Project:
     if isinstance(model, Project):
-        if worksheet or (config.worksheet and not model.worksheet):
-            cause = "a worksheet cannot be laid over a project that is already loaded"
+        if worksheet or (config.worksheet and not model.study_files):
+            cause = "a study cannot be laid over a project that is already loaded"
             raise refusal(Rule.USAGE, None, cause, "give it to load(), or give check() the paths")
         return model
     if model is None and not config.paths:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from mbse_hra.analyses.options import Options
 from mbse_hra.api.analyzing import Analysis, analyze
 from mbse_hra.api.formats import SUFFIXES
-from mbse_hra.api.loading import PathLike, Project, load
+from mbse_hra.api.loading import PathLike, Paths, Project, load, study_paths
 from mbse_hra.checks.changes import Diff
 from mbse_hra.checks.comparison import compare
 from mbse_hra.checks.revisions import Revision
@@ -31,7 +31,7 @@ Version = Project | PathLike
 
 class _Inputs(NamedTuple):
     model: Version
-    worksheet: Path | None
+    study: tuple[Path, ...]
     options: Options
     revision: Revision | None = None
 
@@ -40,8 +40,8 @@ def diff(
     old: Version,
     new: Version,
     *,
-    worksheet: PathLike | None = None,
-    old_worksheet: PathLike | None = None,
+    worksheet: Paths | None = None,
+    old_worksheet: Paths | None = None,
     keep_going: bool = False,
     settings: Mapping[str, Scalar] | None = None,
     options: Options | None = None,
@@ -55,17 +55,17 @@ def diff(
     Raises ``InputError`` with what is wrong in either version.
     """
     found = Diagnostics()
-    sheet, old_sheet = (Path(path) if path else None for path in (worksheet, old_worksheet))
+    sheet, old_sheet = study_paths(worksheet or None), study_paths(old_worksheet or None)
     options = options or Options()
     analyses = []
     with TemporaryDirectory(prefix="mbse-hra-") as scratch:
         old = _completed(old, new, Path(scratch))
-        for name, version, given in (("old", old, old_sheet), ("new", new, None)):
+        for name, version, given in (("old", old, old_sheet), ("new", new, ())):
             try:
                 inputs = _resolved(
-                    _Inputs(version, None if given else sheet, options), Path(scratch, name), found
+                    _Inputs(version, () if given else sheet, options), Path(scratch, name), found
                 )
-                inputs = inputs._replace(worksheet=given or inputs.worksheet)
+                inputs = inputs._replace(study=given or inputs.study)
                 analyses.append(_analysis(inputs, settings, keep_going, progress))
             except InputError as error:
                 found.extend(error.diagnostics)
@@ -119,7 +119,7 @@ def _resolved(inputs: _Inputs, scratch: Path, diagnostics: Diagnostics) -> _Inpu
 
     model = revision.model(revision.located(parts[1]), SUFFIXES, diagnostics)
     options = replace(inputs.options, catalogues=tuple(map(as_it_was, inputs.options.catalogues)))
-    return _Inputs(model, as_it_was(inputs.worksheet) if inputs.worksheet else None, options, revision)
+    return _Inputs(model, tuple(map(as_it_was, inputs.study)), options, revision)
 
 
 def _analysis(
@@ -127,7 +127,7 @@ def _analysis(
 ) -> Analysis:
     model, worksheet, options, revision = inputs
     if isinstance(model, Project) and worksheet:
-        cause = "a worksheet cannot be laid over a project that is already loaded"
+        cause = "a study cannot be laid over a project that is already loaded"
         raise refusal(Rule.USAGE, None, cause, "give it to load(), or give diff() the path")
     reword = revision.relabelled if revision else str
     try:

@@ -227,7 +227,7 @@ def _guard_inputs(
 ) -> dict[Path, bytes]:
     """The files to write. A profile that was read from there may stay, if it is the same."""
     inputs = [source.path for graph in project.graphs.values() for source in graph.sources]
-    inputs += (*project.imported, *filter(None, [project.worksheet]), *map(Path, options.catalogues))
+    inputs += (*project.imported, *project.study_files, *map(Path, options.catalogues))
     written = dict(files)
     for path, data in files.items():
         if any(_is_same_file(path, other) for other in inputs):

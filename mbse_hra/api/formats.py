@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Literal
 
@@ -35,8 +35,14 @@ _LINK = (
 _SYSML2 = re.compile(r"(?<![^\r\n])[ \t]*(\w+ +)*(package|def|import) +[^\r\n;{]{1,200}[{;]")
 
 
-def find_models(paths: Sequence[Path], diagnostics: Diagnostics) -> dict[Format, dict[Path, bytes]]:
-    """Each format's files and their bytes. In a folder, a model that is not read gets a warning."""
+def find_models(
+    paths: Sequence[Path], diagnostics: Diagnostics, study: Iterable[Path] = ()
+) -> dict[Format, dict[Path, bytes]]:
+    """Each format's files and their bytes. In a folder, a model that is not read gets a warning.
+
+    The files of the ``study`` are no part of the model, even if they lie in its folder.
+    """
+    beside = {os.path.realpath(path) for path in study}
     found: dict[Format, dict[Path, bytes]] = {}
     seen: set[str] = set()
     passed_over = []
@@ -47,6 +53,11 @@ def find_models(paths: Sequence[Path], diagnostics: Diagnostics) -> dict[Format,
         for path in _folder_files(given, allowed, diagnostics) if in_folder else [given]:
             if (real := os.path.realpath(path)) in seen:
                 models += 1
+                continue
+            if real in beside:
+                if not in_folder:
+                    cause = "this file is given both as the model and as its study"
+                    diagnostics.error(Rule.USAGE, Location(str(path)), cause, "give it once")
                 continue
             suffix = path.suffix.lower()
             if suffix in _ONLY_NAMED and (unread := unread_format(path, _start(path))):
@@ -186,4 +197,4 @@ def _why_not(path: Path, data: bytes) -> tuple[str, str]:
         return f"this XML file's root is <{root}>, which starts no model", _FORMATS
     if "\0" in head(data) and not data.startswith(b"PK"):
         return "this file is no model: it is damaged, or is no text", "export or copy the model again"
-    return "this file is no model", f"{_FORMATS}; a worksheet goes after --with"
+    return "this file is no model", f"{_FORMATS}; a worksheet or a side file goes after --with"

@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, field, replace
 from importlib import import_module
 from pathlib import Path
 
 from mbse_hra.api.formats import Format, find_models
 from mbse_hra.binding.binder import bind
+from mbse_hra.binding.originals import restored
 from mbse_hra.binding.profile import HRA_PROFILE
 from mbse_hra.foundation.collector import collector_paused
 from mbse_hra.foundation.diagnostics import Diagnostic, Diagnostics, InputError, Location, refusal
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.model.classes import Model
 from mbse_hra.model.navigation import qualified_name, walk
-from mbse_hra.sysml.graph import Graph, PassedOver
+from mbse_hra.sysml.graph import Element, Graph, PassedOver
 
 PathLike = str | os.PathLike[str]
 Paths = PathLike | Iterable[PathLike]
@@ -40,7 +41,15 @@ class Project:
     model: Model
     graphs: dict[Format, Graph] = field(default_factory=dict)
     imported: dict[Path, Format] = field(default_factory=dict)
-    worksheet: Path | None = None
+    imports: list[Model] = field(default_factory=list)
+    """``graphs`` and ``imports`` are as the files have them, and ``model`` has the study too."""
+    study_files: tuple[Path, ...] = ()
+    study_packages: list[Element] = field(default_factory=list)
+    """Those of the study's own elements, with the ids that they have in ``model``."""
+
+    @property
+    def worksheet(self) -> Path | None:
+        return next(iter(self.study_files), None)
 
     @property
     def passed_over(self) -> list[PassedOver]:
@@ -50,30 +59,38 @@ class Project:
         return f"<Project {', '.join(map(str, self.paths))}>"
 
 
-def load(paths: Paths, *, worksheet: PathLike | None = None, keep_going: bool = False) -> Project:
-    """Reads files and folders as one model, with a worksheet's ratings laid over it if one is given.
+def load(paths: Paths, *, worksheet: Paths | None = None, keep_going: bool = False) -> Project:
+    """Reads files and folders as one model, with a study laid over it if one is given.
 
-    With ``keep_going``, a SysML v2 member with a syntax error is passed over with a warning, and a result
-    that could depend on it is refused. Raises ``InputError`` with everything that is wrong.
+    ``worksheet`` is the study: a worksheet or a side file, or several of them. With ``keep_going``, a
+    SysML v2 member with a syntax error is passed over with a warning, and a result that could depend on it
+    is refused. Raises ``InputError`` with everything that is wrong.
     """
+    study = study_paths(worksheet)
+    return _load(paths, study, study, keep_going)
+
+
+def load_without(paths: Paths, study: Paths, *, keep_going: bool = False) -> Project:
+    """The model alone, though the files of its study may lie in its folder."""
+    return _load(paths, study_paths(study), (), keep_going)
+
+
+def _load(paths: Paths, beside: tuple[Path, ...], study: tuple[Path, ...], keep_going: bool) -> Project:
     given = as_paths(paths)
     diagnostics = Diagnostics()
-    project = read_project(given, find_models(given, diagnostics), diagnostics, keep_going=keep_going)
-    if worksheet is not None:
-        from mbse_hra.exchange.worksheet.overlay import apply_worksheet
-        from mbse_hra.exchange.worksheet.reading import read_worksheet
-
-        project.worksheet = Path(worksheet)
-        try:
-            apply_worksheet(project.model, read_worksheet(project.worksheet, diagnostics), diagnostics)
-        except InputError as error:
-            diagnostics.extend(error.diagnostics)
+    files = find_models(given, diagnostics, beside)
+    project = read_project(given, files, diagnostics, keep_going=keep_going, study=study)
     if diagnostics.errors:
         from mbse_hra.analyses.further_errors import further_errors
 
         raise InputError([*diagnostics, *further_errors(project.model, diagnostics)])
-    project.diagnostics = tuple(diagnostics)
     return project
+
+
+def study_paths(study: Paths | None) -> tuple[Path, ...]:
+    """Each file once."""
+    given = (study,) if isinstance(study, str | os.PathLike) else study or ()
+    return tuple({os.path.realpath(path): Path(path) for path in given}.values())
 
 
 def as_paths(paths: Paths) -> tuple[Path, ...]:
@@ -96,31 +113,96 @@ def read_project(
     *,
     annotated_only: bool = False,
     keep_going: bool = False,
+    study: tuple[Path, ...] = (),
 ) -> Project:
     """Raises ``InputError`` if a file cannot be read. Errors in annotations only go to ``diagnostics``."""
-    graphs: dict[Format, Graph] = {}
-    imports: list[Model] = []
+    imported = {path: kind for kind in files if kind in _IMPORTERS for path in files[kind]}
+    project = Project(paths, (), Model(), imported=imported)
     for kind, contents in files.items():
         try:
             if kind in _SYSML_READERS:
-                reader = import_module(f"mbse_hra.{_SYSML_READERS[kind]}")
-                lenient = {"keep_going": keep_going} if kind == "sysml2" else {}
-                graphs[kind] = reader.read(contents, HRA_PROFILE, diagnostics, **lenient)
+                project.graphs[kind] = _read_graph(kind, contents, diagnostics, keep_going)
             else:
-                imports.append(import_module(f"mbse_hra.{_IMPORTERS[kind]}").read(contents, diagnostics))
+                importer = import_module(f"mbse_hra.{_IMPORTERS[kind]}")
+                project.imports.append(importer.read(contents, diagnostics))
         except InputError as error:
             diagnostics.extend(error.diagnostics)
-    unread = bool(diagnostics.errors)
-    models = (
-        [bind(graphs.values(), diagnostics, annotated_only=annotated_only), *imports] if graphs else imports
-    )
-    if unread:
+    if diagnostics.errors:
+        bind(project.graphs.values(), diagnostics, annotated_only=True)
         raise InputError(diagnostics)
-    model = models[0].replace(elements=tuple(root for part in models for root in part.elements))
+    if study:
+        project = with_study(project, study, diagnostics)
+    else:
+        project.model = _joined(project, project.imports, diagnostics, annotated_only)
     if len(files) > 1:
-        _check_ids(model, diagnostics)
-    imported = {path: kind for kind in files if kind in _IMPORTERS for path in files[kind]}
-    return Project(paths, tuple(diagnostics), model, graphs, imported)
+        _check_ids(project.model, diagnostics)
+    project.diagnostics = tuple(diagnostics)
+    return project
+
+
+@collector_paused()
+def with_study(project: Project, study: Paths, diagnostics: Diagnostics) -> Project:
+    """Another project, with this study in place of any that it has. Errors go to ``diagnostics``."""
+    from mbse_hra.exchange.study.names import ModelNames
+    from mbse_hra.exchange.study.overlay import lay_over, places_to_mark
+    from mbse_hra.exchange.study.reading import apply_ratings, read_study
+    from mbse_hra.model.copying import FlatModel
+
+    studied = replace(project, study_files=study_paths(study), study_packages=[])
+    elements = model_elements(project, diagnostics)
+    found = read_study(studied.study_files, ModelNames(elements), diagnostics)
+    if found.statements.about or found.statements.roots:
+        if project.graphs and (places := places_to_mark(found.statements)):
+            elements = model_elements(_read_again(project, places), diagnostics)
+        graph, studied.study_packages = lay_over(elements, found.statements, diagnostics)
+        studied.model = bind([graph], diagnostics)
+        if not project.graphs:
+            studied.model.name = project.imports[0].name
+    else:
+        studied.model = _joined(project, [FlatModel(m).restore() for m in project.imports], diagnostics)
+    apply_ratings(studied.model, found, diagnostics)
+    studied.diagnostics = tuple(diagnostics)
+    return studied
+
+
+def model_elements(project: Project, diagnostics: Diagnostics) -> list[Element]:
+    """All that a study can name, as the files have it."""
+    from mbse_hra.binding.unbinder import unbind
+
+    graphs = (*project.graphs.values(), *map(unbind, project.imports))
+    return restored([element for graph in graphs for element in graph.walk()], diagnostics)
+
+
+def _read_graph(
+    kind: Format,
+    files: dict[Path, bytes],
+    diagnostics: Diagnostics,
+    keep_going: bool,
+    studied: Collection[Location] = (),
+) -> Graph:
+    reader = import_module(f"mbse_hra.{_SYSML_READERS[kind]}")
+    lenient = {"keep_going": keep_going} if kind == "sysml2" else {}
+    graph: Graph = reader.read(files, HRA_PROFILE, diagnostics, studied=studied, **lenient)
+    return graph
+
+
+def _read_again(project: Project, studied: Collection[Location]) -> Project:
+    """As the readers would give it if the elements at those places were annotated."""
+    graphs = {}
+    for kind, graph in project.graphs.items():
+        files = {source.path: source.data for source in graph.sources if source.given}
+        graphs[kind] = _read_graph(kind, files, Diagnostics(), bool(graph.passed_over), studied)
+    return replace(project, graphs=graphs)
+
+
+def _joined(
+    project: Project, imports: list[Model], diagnostics: Diagnostics, annotated_only: bool = False
+) -> Model:
+    bound = (
+        [bind(project.graphs.values(), diagnostics, annotated_only=annotated_only)] if project.graphs else []
+    )
+    models = [*bound, *imports]
+    return models[0].replace(elements=tuple(root for part in models for root in part.elements))
 
 
 def _check_ids(model: Model, diagnostics: Diagnostics) -> None:

@@ -119,7 +119,7 @@ def query(
     paths: tuple[Path, ...],
     question: Question,
     exporter: Exporter,
-    worksheet: Path | None,
+    worksheet: tuple[Path, ...],
     diagnostics: Diagnostics,
 ) -> Answer:
     """Answers over the union of the exported graphs among ``paths`` and the one model that the rest are."""
@@ -142,7 +142,7 @@ def query(
 
 
 def publish(
-    paths: tuple[Path, ...], endpoint: str, exporter: Exporter, worksheet: Path | None, seconds: float
+    paths: tuple[Path, ...], endpoint: str, exporter: Exporter, worksheet: tuple[Path, ...], seconds: float
 ) -> Publication:
     """Replaces the model's named graph at ``endpoint``, with credentials from the environment."""
     from mbse_hra.exchange.rdf.graph_choice import GraphChoice

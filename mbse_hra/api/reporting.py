@@ -87,7 +87,7 @@ def _title(project: Project, elements: Iterable[str]) -> str:
 
 
 def _files(project: Project, links: Links) -> Content:
-    paths = [*project.paths, *filter(None, [project.worksheet])]
+    paths = [*project.paths, *project.study_files]
     places = [
         place._replace(text=str(path), tooltip="")
         for path in paths

@@ -13,10 +13,11 @@ from mbse_hra.binding.originals import restored
 from mbse_hra.binding.relevance import annotated_with_needs, relevant
 from mbse_hra.binding.stereotypes import bind_annotations
 from mbse_hra.foundation.diagnostics import Diagnostics
+from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.model import classes as hra
 from mbse_hra.model.annotations import own
 from mbse_hra.model.inheritance import effective
-from mbse_hra.model.navigation import path_name
+from mbse_hra.model.navigation import label, path_name, qualified_name
 from mbse_hra.model.reflection import Feature
 from mbse_hra.model.schema import CLASSES
 from mbse_hra.sysml.graph import Element, Graph
@@ -49,11 +50,25 @@ def bind(graphs: Iterable[Graph], diagnostics: Diagnostics, *, annotated_only: b
             twin.definition = None
         if element.has_probability and isinstance(twin, hra.Flow) and not own(twin, hra.Chance):
             twin.gaps += ("its SysML Probability is not read, and it has no Chance to say the same",)
+        if isinstance(twin, hra.Block | hra.Part) and twin.annotations:
+            _check_rated_event(twin, diagnostics)
         if element.paths or element.annotations:
             _add_routes(element, twin, bound)
     roots = tuple(twin for twin in bound.values() if twin.owner is None)
     named = (top.name for root in roots for top in ((root,) if root.name else root.children) if top.name)
     return hra.Model(name=next(named, "model"), elements=roots)
+
+
+def _check_rated_event(part: hra.Element, diagnostics: Diagnostics) -> None:
+    """A block or a part can be rated only as a human failure event."""
+    rating = own(part, hra.Assessment) or own(part, hra.HumanTask)
+    if rating and not effective(part, hra.BasicEvent):
+        cause = f"{type(rating).__name__} cannot annotate '{label(part)}', which is no basic event"
+        remedy = "move it to an activity, action or decision, or make this a BasicEvent"
+        diagnostics.error(Rule.WRONG_ELEMENT, rating.location, cause, remedy, qualified_name(part))
+        part.annotations = tuple(
+            a for a in part.annotations if not isinstance(a, hra.Assessment | hra.HumanTask)
+        )
 
 
 def _add_routes(element: Element, twin: hra.Element, bound: dict[Element, hra.Element]) -> None:

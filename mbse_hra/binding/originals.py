@@ -3,17 +3,15 @@
 from __future__ import annotations
 
 import re
-from dataclasses import replace
-from typing import Any
 
 from mbse_hra.binding.stereotypes import bind_annotations
 from mbse_hra.foundation.diagnostics import Diagnostics, suggest
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.model import classes as hra
-from mbse_hra.sysml.graph import Element, Graph, Kind, Tag
+from mbse_hra.sysml.copies import LINKS, copied
+from mbse_hra.sysml.graph import Element, Graph, Kind
 
 ORIGINAL = "Original"
-_LINKS = ("generals", "subsetted", "performers", "sources", "targets")
 _TEXTS = (
     "guard",
     "triggers",
@@ -34,7 +32,7 @@ def restored(elements: list[Element], diagnostics: Diagnostics) -> list[Element]
     """
     if not any(annotation.name == ORIGINAL for element in elements for annotation in element.annotations):
         return elements
-    copies = _copies(elements)
+    copies = list(copied(elements).values())
     stubs = {copy: hra.OtherElement(id=copy.id, name=copy.name) for copy in copies}
     unstubbed: dict[hra.Element, Element] = {stub: copy for copy, stub in stubs.items()}
     for element, stub in stubs.items():
@@ -60,28 +58,6 @@ def restored(elements: list[Element], diagnostics: Diagnostics) -> list[Element]
     return list(Graph([element for element in copies if element.owner is None]).walk())
 
 
-def _copies(elements: list[Element]) -> list[Element]:
-    twins = {element: replace(element) for element in elements}
-
-    def twin(value: Any) -> Any:
-        if type(value) in (list, tuple):
-            return list(map(twin, value))
-        return twins[value] if isinstance(value, Element) else value
-
-    for copy in twins.values():
-        copy.owner, copy.definition = twin(copy.owner), twin(copy.definition)
-        for name in ("children", *_LINKS):
-            setattr(copy, name, [twins[other] for other in getattr(copy, name)])
-        copy.paths = {key: twin(paths) for key, paths in copy.paths.items()}
-        copy.annotations = [
-            replace(
-                a, tags={n: Tag(tuple(twin(t.values)), t.location, twin(t.paths)) for n, t in a.tags.items()}
-            )
-            for a in copy.annotations
-        ]
-    return list(twins.values())
-
-
 def _restore(
     element: Element, original: hra.Original, elements: dict[hra.Element, Element], diagnostics: Diagnostics
 ) -> None:
@@ -103,7 +79,7 @@ def _restore(
     if original.performers and all(_is_within(element, performer) for performer in element.performers):
         # A reader takes the owner for the performer only where nothing else is said.
         element.performers = ()
-    for name in _LINKS:
+    for name in LINKS:
         if not getattr(element, name):
             setattr(element, name, [elements[other] for other in getattr(original, name)])
 

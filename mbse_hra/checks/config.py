@@ -32,7 +32,7 @@ class Config(NamedTuple):
     """Its paths are ready to open: in the file they count from the file's folder."""
 
     paths: tuple[Path, ...] = ()
-    worksheet: Path | None = None
+    worksheet: tuple[Path, ...] = ()
     catalogues: tuple[Path, ...] = ()
     baseline: Path | None = None
     worse_factor: float = 1.1
@@ -137,10 +137,10 @@ class _Reader:
         return Config(**values)
 
     def _value(self, name: str, key: str, value: object) -> object:
-        if name in ("paths", "catalogues"):
+        if name in ("paths", "catalogues", "worksheet"):
             return tuple(self._file(key, item) for item in (value if isinstance(value, list) else [value]))
-        if name in ("worksheet", "baseline"):
-            return self._file(key, value, must_exist=name == "worksheet")
+        if name == "baseline":
+            return self._file(key, value, must_exist=False)
         if name == "fail-on":
             return self._choice(key, value, _LEVELS[:2])
         if name == "require-limit":

@@ -34,6 +34,14 @@ catalogue_option = click.option(
     metavar="FILE",
     help="A file that confirms, replaces or adds table values. Repeatable.",
 )
+study_option = click.option(
+    "--with",
+    "worksheet",
+    type=PATH,
+    multiple=True,
+    metavar="FILE",
+    help="Lay a study over the model: a worksheet or a side file. Repeatable.",
+)
 keep_going_option = click.option(
     "--keep-going", is_flag=True, help="Pass over SysML v2 members with syntax errors."
 )
@@ -45,7 +53,7 @@ def _option(name: str, kind: Any, text: str) -> Callable[[Any], Any]:
 
 
 _RUN_FLAGS = (
-    click.option("--with", "worksheet", type=PATH, metavar="SHEET", help="Lay a worksheet over the model."),
+    study_option,
     click.option(
         "--set",
         "settings",
@@ -77,7 +85,7 @@ _RUN_FLAGS = (
 class Run:
     """What the flags say about how to analyse."""
 
-    worksheet: Path | None
+    worksheet: tuple[Path, ...]
     settings: dict[str, str]
     options: Options
     keep_going: bool
@@ -96,7 +104,7 @@ def run_flags(command: Callable[..., None]) -> Callable[..., None]:
 
     @wraps(command)
     def with_run(
-        worksheet: Path | None, settings: tuple[str, ...], keep_going: bool, **arguments: Any
+        worksheet: tuple[Path, ...], settings: tuple[str, ...], keep_going: bool, **arguments: Any
     ) -> None:
         options = Options(**{field.name: arguments.pop(field.name) for field in fields(Options)})
         changes = {setting.name: setting.value for setting in map(parse_setting, settings)}

@@ -140,6 +140,8 @@ class Element:
     """What could not be read and might change a result, each as a clause: 'it calls X in missing Y'."""
     part_gaps: Sequence[str] = ()
     """The same for a part's type, which matters only where parts are counted."""
+    link_gaps: Sequence[str] = ()
+    """The same for each link or tag that names this element, or a member by way of it."""
     has_probability: bool = False
     """Whether a flow has SysML v1's Probability stereotype, whose value is not read."""
     handle: object = None

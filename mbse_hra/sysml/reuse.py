@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from functools import cached_property
 from itertools import pairwise
 
+from mbse_hra.foundation.diagnostics import Location
 from mbse_hra.foundation.graphs import reachable
-from mbse_hra.sysml.graph import Element, Kind
+from mbse_hra.sysml.graph import Annotation, Element, Kind
 
 Way = Sequence[Element]
 """An element, and then a member of each one before."""
@@ -16,6 +17,9 @@ Way = Sequence[Element]
 _LINKS = (Kind.DEPENDENCY, Kind.SATISFY)
 _USAGES = (Kind.PART, Kind.ACTION)
 _MOST_GAPS = 10
+
+STUDIED = Annotation("")
+"""Stands in for the annotations that a study is yet to give."""
 
 
 def parents(element: Element) -> list[Element]:
@@ -38,6 +42,23 @@ def keep_paths(element: Element, key: str, paths: Sequence[Way]) -> None:
         element.paths = {**element.paths, key: paths}
 
 
+def pass_on_gaps(elements: Sequence[Element]) -> None:
+    """Gives each link and annotated element the ``link_gaps`` of what it names or passes through."""
+    for element in elements if any(e.link_gaps for e in elements) else ():
+        ways = [way for a in element.annotations for tag in a.tags.values() for way in tag.paths]
+        if element.kind in _LINKS:
+            ways += (element.sources, element.targets, *(w for ws in element.paths.values() for w in ws))
+        for clause in (clause for way in ways for step in way for clause in step.link_gaps):
+            add_gap(element, clause)
+
+
+def mark_studied(elements: Iterable[Element], places: Collection[Location]) -> None:
+    """A reader spares itself what bears on no annotation, so it must know where a study will put one."""
+    for element in elements if places else ():
+        if element.location in places and not element.annotations:
+            element.annotations = (STUDIED,)
+
+
 class Reuse:
     """For elements that have their annotations, types and ends."""
 
@@ -58,11 +79,10 @@ class Reuse:
         return self.annotated | self._holding(e for e in self._elements if e.kind is Kind.ACTION)
 
     def refuse_links(self, element: Element, clause: str) -> None:
-        """Gives a gap to all that names it, what it redefines, or a member by way of them."""
+        """For all that names it, what it redefines, or a member by way of them: see ``pass_on_gaps``."""
         replaced = reachable([element], lambda e: (g for g in e.generals if g.kind in _USAGES))
         for named in reachable(replaced, lambda e: self._references.get(e, ())):
-            for user in self._users.get(named, ()):
-                add_gap(user, clause)
+            named.link_gaps = tuple(dict.fromkeys((*named.link_gaps, clause)))[:_MOST_GAPS]
 
     def refuse_members(self, holders: Iterable[Element], clause: str) -> None:
         """Gives a gap to each value, action and annotated element that they hold or inherit, however deep."""
@@ -169,19 +189,6 @@ class Reuse:
         found = defaultdict(list)
         for element in self._elements:
             for way in element.paths.get("generals", [element.generals]) if element.is_reference else ():
-                for step in way:
-                    found[step].append(element)
-        return found
-
-    @cached_property
-    def _users(self) -> dict[Element, list[Element]]:
-        """The links and annotated elements that name each element, or pass through it."""
-        found = defaultdict(list)
-        for element in self._elements:
-            ways = [way for a in element.annotations for tag in a.tags.values() for way in tag.paths]
-            if element.kind in _LINKS:
-                ways += (element.sources, element.targets, *(w for ws in element.paths.values() for w in ws))
-            for way in ways:
                 for step in way:
                     found[step].append(element)
         return found

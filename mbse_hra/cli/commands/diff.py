@@ -23,7 +23,11 @@ from mbse_hra.report.tables import TableFormat
 @click.argument("new")
 @format_option
 @click.option(
-    "--old-with", type=PATH, metavar="SHEET", help="Lay this worksheet over OLD, not that of --with."
+    "--old-with",
+    type=PATH,
+    multiple=True,
+    metavar="FILE",
+    help="Lay this study over OLD, not that of --with.",
 )
 @click.option("--exit-code", is_flag=True, help="Exit with 1 if an input, a result or a verdict changed.")
 @report_flags
@@ -33,7 +37,7 @@ def command(
     old: str,
     new: str,
     form: TableFormat | Literal["json"],
-    old_with: Path | None,
+    old_with: tuple[Path, ...],
     exit_code: bool,
     config: Path | None,
     no_config: bool,

@@ -13,7 +13,8 @@ from mbse_hra.exchange.study.successors import Successors
 from mbse_hra.foundation.diagnostics import Diagnostics, InputError, Location, refusal
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.model.navigation import label
-from mbse_hra.sysml.graph import Element, Kind
+from mbse_hra.sysml.edits import is_study_package
+from mbse_hra.sysml.graph import Element, Graph, Kind
 from mbse_hra.sysml.reuse import lineage
 
 Kinds = Container[Kind] | None
@@ -31,21 +32,30 @@ class ModelNames:
     """
 
     def __init__(self, elements: Iterable[Element]) -> None:
-        self.elements: list[Element] = []
-        self._by_id: dict[str, Element] = {}
-        self._by_segment: dict[str, list[Element]] = defaultdict(list)
+        self.elements = list(elements)
         self._names: dict[Element, tuple[str, ...]] = {}
         self._successors = Successors(self.segments)
-        self.add(elements)
 
     def add(self, elements: Iterable[Element]) -> None:
-        """Makes an earlier study's elements known."""
-        for element in elements:
-            self.elements.append(element)
-            self._by_id[element.id] = element
-            for segment in _spellings(element):
-                self._by_segment[segment.casefold()].append(element)
-        vars(self).pop("_by_name", None)
+        """Makes a study's own elements known, in place of those that an earlier form of it left."""
+        added = list(elements)
+        packages = {element.name for element in added if element.owner is None}
+        earlier = set(Graph([e for e in self.elements if e.name in packages and is_study_package(e)]).walk())
+        self.elements = [*(element for element in self.elements if element not in earlier), *added]
+        for index in ("_by_id", "_by_segment", "_by_name"):
+            vars(self).pop(index, None)
+
+    @cached_property
+    def _by_id(self) -> dict[str, Element]:
+        return {element.id: element for element in self.elements}
+
+    @cached_property
+    def _by_segment(self) -> dict[str, list[Element]]:
+        found = defaultdict(list)
+        for element in self.elements:
+            for segment in dict.fromkeys(map(str.casefold, _spellings(element))):
+                found[segment].append(element)
+        return found
 
     def by_id(self, element_id: str) -> Element | None:
         return self._by_id.get(element_id)
@@ -240,7 +250,9 @@ def _spellings(element: Element) -> list[str]:
     own = element.name
     if not own.strip():
         cls, marks = CLASS_OF_KIND[element.kind]
-        own = label(cls(**marks, **({"effect": element.effect} if element.kind is Kind.ACTION else {})))
+        twin = cls()
+        vars(twin).update(marks, effect=element.effect)
+        own = label(twin)
     if element.kind in _FLOWS and len(element.sources) == len(element.targets) == 1:
         ends = (end for end in (element.sources[0], element.targets[0]) if end.kind not in _FLOWS)
         return [_tidy(own), " -> ".join(_spellings(end)[0] for end in ends)]

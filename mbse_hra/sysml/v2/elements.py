@@ -32,10 +32,11 @@ _NEVER_COMPOSITE = ("actor", "stakeholder", "subject")
 class Elements:
     """The elements of all files. Until ``assign_ids``, an id is only a label among its siblings."""
 
-    def __init__(self, files: Sequence[Node], names: Names) -> None:
+    def __init__(self, files: Sequence[Node], names: Names, known: dict[Node, Element] | None = None) -> None:
+        """``known`` has the elements of nodes that are in no file, and is kept as ``of``."""
         self.names = names
         self.roots: list[Element] = []
-        self.of: dict[Node, Element] = {}
+        self.of = {} if known is None else known
         self.metadata: list[Node] = []
         self.namespaces: list[Node] = []
         self.unread_values: dict[Node, Element] = {}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from mbse_hra.foundation.graphs import reachable
 from mbse_hra.sysml.graph import Element, Kind
-from mbse_hra.sysml.reuse import Reuse, add_gap, lineage, parents
+from mbse_hra.sysml.reuse import Reuse, add_gap, lineage, parents, pass_on_gaps
 from mbse_hra.sysml.v2.elements import Elements
 from mbse_hra.sysml.v2.names import DIRECTIONS
 from mbse_hra.sysml.v2.syntax import Node
@@ -41,6 +41,7 @@ def read_overrides(elements: Elements) -> None:
             reuse.refuse_links(element, clause := _unread_value(node, element))
             if not element.is_reference:
                 reuse.refuse_members([element], clause)
+    pass_on_gaps(everything)
 
 
 def _unread_value(node: Node, element: Element) -> str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,6 +15,7 @@ from mbse_hra.foundation.files import decode, read_bytes
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.sysml.graph import Element, Graph, Kind, Source
 from mbse_hra.sysml.profile import Profile
+from mbse_hra.sysml.reuse import mark_studied
 from mbse_hra.sysml.v2.containers import container_kind, drop_superseded, pieces
 from mbse_hra.sysml.v2.elements import Elements
 from mbse_hra.sysml.v2.flows import connect
@@ -54,15 +55,19 @@ class Reading(NamedTuple):
 
 
 def read(
-    files: Mapping[Path, bytes], profile: Profile, diagnostics: Diagnostics, keep_going: bool = False
+    files: Mapping[Path, bytes],
+    profile: Profile,
+    diagnostics: Diagnostics,
+    keep_going: bool = False,
+    studied: Collection[Location] = (),
 ) -> Graph:
     """The files as one model, with the generated results beside them. Problems go to ``diagnostics``.
 
     The graph leaves out what breaks the grammar. With ``keep_going`` that is only a warning, and every
-    element that it could have changed has a gap.
+    element that it could have changed has a gap. See ``mark_studied`` for ``studied``.
     """
     beside = _files_beside(files, profile, diagnostics)
-    return read_sources(files, beside, profile, diagnostics, keep_going).graph
+    return read_sources(files, beside, profile, diagnostics, keep_going, studied).graph
 
 
 def read_sources(
@@ -71,6 +76,7 @@ def read_sources(
     profile: Profile,
     diagnostics: Diagnostics,
     keep_going: bool = False,
+    studied: Collection[Location] = (),
 ) -> Reading:
     graph = Graph()
     files: list[Node] = []
@@ -82,7 +88,7 @@ def read_sources(
             graph.sources.append(Source(path, "sysml2", kind, "", data, path in given))
             files += _unpacked(path, data, kind, profile, problems) if path in given else ()
             continue
-        root = None if _is_shipped_library(path, data, profile) else _parse(path, data, profile, problems)
+        root = None if _is_shipped_library(path, data, profile) else parse_file(path, data, profile, problems)
         if root is None or any(is_library(member, profile) for member in root.members):
             libraries.append(path)
             if root is not None and all(is_library(member, profile) for member in root.members):
@@ -103,7 +109,8 @@ def read_sources(
     try:
         # After a syntax error, a name that does not resolve may only have been skipped.
         found = Diagnostics() if problems.errors else diagnostics
-        elements = _build(graph, names, files, results, library, profile, found)
+        elements = Elements(files, names)
+        build(graph, elements, results, library, profile, found, studied)
         if keep_going and any(file.unparsed for file in (*files, *results)):
             from mbse_hra.sysml.v2.passing_over import pass_over
 
@@ -154,13 +161,13 @@ def _unpacked(path: Path, data: bytes, kind: str, profile: Profile, diagnostics:
     except InputError as error:
         diagnostics.extend(error.diagnostics)
         return []
-    roots = [_parse(path, text, profile, diagnostics, entry) for entry, text in found]
+    roots = [parse_file(path, text, profile, diagnostics, entry) for entry, text in found]
     for root in roots:
         root.members = [member for member in root.members if not is_library(member, profile)]
     return roots
 
 
-def _parse(path: Path, data: bytes, profile: Profile, diagnostics: Diagnostics, entry: str = "") -> Node:
+def parse_file(path: Path, data: bytes, profile: Profile, diagnostics: Diagnostics, entry: str = "") -> Node:
     """A file that is refused as a whole has no members."""
     at = Location(str(path), entry=entry)
     tokens = Tokens(path, decode(b"", str(path), diagnostics), entry)
@@ -190,16 +197,17 @@ def _newer(at: Location, what: str) -> InputError:
     return refusal(Rule.NEWER_FORMAT, at, f"{what} by a later release of mbse-hra", "upgrade mbse-hra")
 
 
-def _build(
+def build(
     graph: Graph,
-    names: Names,
-    files: list[Node],
+    elements: Elements,
     results: list[Node],
     library: Node,
     profile: Profile,
     diagnostics: Diagnostics,
-) -> Elements:
-    elements = Elements(files, names)
+    studied: Collection[Location] = (),
+) -> None:
+    """Links and annotates the elements, and puts them in the graph."""
+    names = elements.names
     connect(elements)
     attach(elements, diagnostics)
     relate(elements)
@@ -207,6 +215,7 @@ def _build(
     metadata = MetadataReader(elements, library.members[0], profile, diagnostics)
     for usage in (*elements.metadata, *notes):
         metadata.read(usage)
+    mark_studied(elements.of.values(), studied)
     read_overrides(elements)
     elements.assign_ids()
     graph.roots = elements.roots
@@ -216,7 +225,6 @@ def _build(
     graph.counts["stereotype_applications"] = len(elements.metadata)
     _report_names(names, elements, diagnostics)
     _report_clashes(names, elements, library, diagnostics)
-    return elements
 
 
 def _notes(results: Node, profile: Profile, diagnostics: Diagnostics) -> Iterator[Node]:

@@ -7,7 +7,7 @@ from functools import cached_property
 from mbse_hra.foundation.diagnostics import Diagnostics
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.sysml.graph import Element, Kind
-from mbse_hra.sysml.reuse import Reuse, add_gap, lineage
+from mbse_hra.sysml.reuse import Reuse, add_gap, lineage, pass_on_gaps
 from mbse_hra.sysml.xmi.applications import base_of
 from mbse_hra.sysml.xmi.behaviour import Behaviour, Resolve
 from mbse_hra.sysml.xmi.elements import Elements, node_of
@@ -57,6 +57,7 @@ class Overrides:
                 connector = base_of(application, self._workspace)
                 if isinstance(connector, Node) and connector.parent and connector.parent.element:
                     self._binding(connector, connector.parent.element)
+        pass_on_gaps(self._elements.made)
 
     def _in_use(self, features: tuple[str, ...]) -> list[str]:
         return [f for f in features if any(f.encode() in d.data for d in self._workspace.documents)]

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
 from mbse_hra.foundation.collector import collector_paused
-from mbse_hra.foundation.diagnostics import Diagnostics
+from mbse_hra.foundation.diagnostics import Diagnostics, Location
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.sysml.graph import Graph, Kind
 from mbse_hra.sysml.profile import Profile
+from mbse_hra.sysml.reuse import mark_studied
 from mbse_hra.sysml.xmi.applications import Applications, base_of, has_base
 from mbse_hra.sysml.xmi.elements import Elements
 from mbse_hra.sysml.xmi.metaclasses import STRUCTURED_NODES
@@ -34,11 +35,16 @@ class XmiGraph(Graph):
     applications: list[Node]
 
 
-def read(files: Mapping[Path, bytes], profile: Profile, diagnostics: Diagnostics) -> Graph:
+def read(
+    files: Mapping[Path, bytes],
+    profile: Profile,
+    diagnostics: Diagnostics,
+    studied: Collection[Location] = (),
+) -> Graph:
     """The files as one model, with the files in their folders that they refer to.
 
     The result does not depend on the order of ``files``. A file that cannot be read is an error in
-    ``diagnostics``, and the others are still read.
+    ``diagnostics``, and the others are still read. See ``mark_studied`` for ``studied``.
     """
     with collector_paused():
         workspace = Workspace(files, profile, diagnostics)
@@ -46,6 +52,7 @@ def read(files: Mapping[Path, bytes], profile: Profile, diagnostics: Diagnostics
         elements = Elements(workspace, stereotypes.is_own_profile)
         _check_content(workspace, diagnostics)
         Applications(workspace, elements, stereotypes, profile, diagnostics).apply()
+        mark_studied(elements.made, studied)
         Structure(workspace, elements, diagnostics).link()
         _report_raaml(workspace, elements, diagnostics)
         return XmiGraph(
