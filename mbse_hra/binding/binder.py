@@ -50,8 +50,8 @@ def bind(graphs: Iterable[Graph], diagnostics: Diagnostics, *, annotated_only: b
             twin.definition = None
         if element.has_probability and isinstance(twin, hra.Flow) and not own(twin, hra.Chance):
             twin.gaps += ("its SysML Probability is not read, and it has no Chance to say the same",)
-        if isinstance(twin, hra.Block | hra.Part) and twin.annotations:
-            _check_rated_event(twin, diagnostics)
+        if twin.annotations:
+            _check_placement(twin, diagnostics)
         if element.paths or element.annotations:
             _add_routes(element, twin, bound)
     roots = tuple(twin for twin in bound.values() if twin.owner is None)
@@ -59,16 +59,22 @@ def bind(graphs: Iterable[Graph], diagnostics: Diagnostics, *, annotated_only: b
     return hra.Model(name=next(named, "model"), elements=roots)
 
 
-def _check_rated_event(part: hra.Element, diagnostics: Diagnostics) -> None:
-    """A block or a part can be rated only as a human failure event."""
-    rating = own(part, hra.Assessment) or own(part, hra.HumanTask)
-    if rating and not effective(part, hra.BasicEvent):
-        cause = f"{type(rating).__name__} cannot annotate '{label(part)}', which is no basic event"
-        remedy = "move it to an activity, action or decision, or make this a BasicEvent"
-        diagnostics.error(Rule.WRONG_ELEMENT, rating.location, cause, remedy, qualified_name(part))
-        part.annotations = tuple(
-            a for a in part.annotations if not isinstance(a, hra.Assessment | hra.HumanTask)
-        )
+def _check_placement(element: hra.Element, diagnostics: Diagnostics) -> None:
+    """What the kind of an element alone does not tell."""
+    for found in element.annotations:
+        if isinstance(found, hra.Withdrawn):
+            cause, remedy = "Withdrawn works only in a side file", "remove the other annotation instead"
+        elif (
+            isinstance(element, hra.Block | hra.Part)
+            and isinstance(found, hra.Assessment | hra.HumanTask)
+            and not effective(element, hra.BasicEvent)
+        ):
+            cause = f"{type(found).__name__} cannot annotate '{label(element)}', which is no basic event"
+            remedy = "move it to an activity, action or decision, or make this a BasicEvent"
+        else:
+            continue
+        diagnostics.error(Rule.WRONG_ELEMENT, found.location, cause, remedy, qualified_name(element))
+        element.annotations = tuple(other for other in element.annotations if other is not found)
 
 
 def _add_routes(element: Element, twin: hra.Element, bound: dict[Element, hra.Element]) -> None:

@@ -2,11 +2,18 @@
 
 from __future__ import annotations
 
-from mbse_hra.model.annotations import all_own
-from mbse_hra.model.classes import Action, Activity, Assessment, Element, Node
+from mbse_hra.model.annotations import all_own, own
+from mbse_hra.model.classes import Action, Activity, Assessment, BasicEvent, Element, Node
 
 
 def assessments(element: Element) -> list[Assessment]:
-    """Empty unless it is a step or a behaviour that is assessed."""
-    is_step = element.annotations and isinstance(element, Action | Activity | Node)
-    return all_own(element, Assessment) if is_step else []
+    """Empty unless it is a step, a behaviour or a human failure event that is assessed."""
+    if not element.annotations:
+        return []
+    found = all_own(element, Assessment)
+    if not found or isinstance(element, Action | Activity | Node):
+        return found
+    # A part that is typed by an assessed behaviour only stands for the calls of that.
+    givers = (origin.element for assessment in found for origin in assessment.origins.values())
+    is_event = own(element, BasicEvent) and not any(isinstance(e, Action | Activity) for e in givers)
+    return found if is_event else []

@@ -8,6 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 from mbse_hra.analyses.study import Study
+from mbse_hra.analyses.tasks.assessed import assessments
 from mbse_hra.analyses.tasks.tasks import Tasks
 from mbse_hra.analyses.trees.logic import Event
 from mbse_hra.analyses.trees.spreads import stated_spread
@@ -16,13 +17,28 @@ from mbse_hra.foundation.diagnostics import refusal
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.methods.distributions import between
 from mbse_hra.model.annotations import own
-from mbse_hra.model.classes import Annotation, BasicEvent, Element, InitiatingEvent, Parameter, UncertainEvent
+from mbse_hra.model.classes import (
+    Annotation,
+    BasicEvent,
+    Block,
+    Element,
+    InitiatingEvent,
+    Parameter,
+    Part,
+    UncertainEvent,
+)
 from mbse_hra.model.navigation import qualified_name
 from mbse_hra.model.results import Input, Result, tag_inputs
 
 
-def has_own_value(stated: BasicEvent) -> bool:
-    return stated.probability is not None or stated.failure_rate is not None
+def has_own_value(element: Element, stated: BasicEvent) -> bool:
+    has_value = stated.probability is not None or stated.failure_rate is not None
+    return has_value and not is_rated_event(element)
+
+
+def is_rated_event(element: Element) -> bool:
+    """Whether it is a human failure event whose HEP takes the place of the value that its tree gives it."""
+    return isinstance(element, Block | Part) and bool(assessments(element))
 
 
 def own_event(study: Study, element: Element, stated: BasicEvent, name: str) -> Event:

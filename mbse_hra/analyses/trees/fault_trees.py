@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from mbse_hra.analyses.tasks.dependences import Dependences
 from mbse_hra.analyses.tasks.tasks import Tasks
 from mbse_hra.analyses.trees.common_cause import expand_group
-from mbse_hra.analyses.trees.events import has_own_value, own_event, result_event
+from mbse_hra.analyses.trees.events import has_own_value, is_rated_event, own_event, result_event
 from mbse_hra.analyses.trees.labels import Labels
 from mbse_hra.analyses.trees.logic import Event, Gate, Link, Logic, Node
 from mbse_hra.analyses.trees.structure import Arrow, Structure
@@ -87,7 +87,7 @@ class FaultTrees:
             if isinstance(role, hra.Gate):
                 below = self._gate_inputs(element, role)
             elif isinstance(role, hra.HouseEvent) or (
-                isinstance(role, hra.BasicEvent) and has_own_value(role)
+                isinstance(role, hra.BasicEvent) and has_own_value(element, role)
             ):
                 below = []
             elif self._study.occurrences.is_called(element) and self._structure.is_analysed(element):
@@ -186,7 +186,7 @@ class FaultTrees:
                     f"'{label(member)}' is in the common-cause groups '{label(other)}' and '{label(group)}'"
                 )
                 self._structure.error(Rule.DUPLICATE, group, cause, "keep it in one")
-            elif not (isinstance(role, hra.BasicEvent) and has_own_value(role)):
+            elif not (isinstance(role, hra.BasicEvent) and has_own_value(member, role)):
                 cause = (
                     f"'{label(member)}', in the group '{label(group)}', is no basic event with its own value"
                 )
@@ -223,7 +223,7 @@ class FaultTrees:
                 return gate if len(below) == len(self._below[element]) else None
             if isinstance(role, hra.HouseEvent):
                 return _house(element, role, name)
-            if isinstance(role, hra.BasicEvent) and has_own_value(role):
+            if isinstance(role, hra.BasicEvent) and has_own_value(element, role):
                 self._check_one_source(element, role)
                 self._study.warn_of_hidden_inputs(element)
                 event = own_event(self._study, element, role, name)
@@ -294,7 +294,10 @@ class FaultTrees:
             node.links = [Link(on, COUPLING[link.level]) for on, link in earlier if isinstance(on, Event)]
             node.inputs = [item for link in links for item in link.inputs]
         if isinstance(role, hra.BasicEvent):
-            if stray := [item.name for item in tag_inputs(element, role) if item.name != "human_error"]:
+            stray = [item.name for item in tag_inputs(element, role) if item.name != "human_error"]
+            if is_rated_event(element):
+                stray = self._replaced_by_rating(element, role, stray)
+            if stray:
                 cause = f"'{label(element)}' takes its probability from a result, so {stray[0]} has no effect"
                 raise refusal(Rule.FOREIGN_INPUT, role.place(stray[0]), cause, "remove it")
             if role.human_error is not None and isinstance(node, Event):
@@ -305,6 +308,17 @@ class FaultTrees:
                     raise refusal(Rule.CONFLICTING_INPUTS, at, cause, "remove human_error")
                 node.human = role.human_error
         return node
+
+    def _replaced_by_rating(self, event: Element, role: hra.BasicEvent, stated: list[str]) -> list[str]:
+        """Notes that the tags give way. Returns those that a setting gave, which must not be lost so."""
+        if value := next((tag for tag in ("probability", "failure_rate") if tag in stated), None):
+            given = f"{value} of {getattr(role, value):g}"
+            cause = f"'{label(event)}' is rated, so its HEP counts, and not its {given}"
+            remedy = "nothing, if that is meant"
+            self._study.diagnostics.note(
+                Rule.DROPPED_INPUT, role.place(value), cause, remedy, qualified_name(event)
+            )
+        return [tag for tag in stated if role.origin(tag).via == "setting"]
 
 
 def _house(element: Element, role: hra.HouseEvent, name: str) -> Gate:

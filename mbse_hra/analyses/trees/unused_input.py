@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from functools import cache
 
-from mbse_hra.analyses.trees.events import has_own_value
+from mbse_hra.analyses.trees.events import has_own_value, is_rated_event
 from mbse_hra.analyses.trees.forest import Forest
 from mbse_hra.analyses.trees.structure import Structure
 from mbse_hra.foundation.graphs import reachable
@@ -50,7 +50,7 @@ def _check_leaf(structure: Structure, event: Element, role: hra.BasicEvent | hra
         cause = f"'{label(event)}' is no assessed task, so a tree would ignore its depends_on"
         remedy = "assess it, as with Direct, or move the dependence to the task that it stands for"
         structure.error(Rule.FOREIGN_INPUT, event, cause, remedy, task.place("depends_on"))
-    if isinstance(role, hra.BasicEvent) and not has_own_value(role):
+    if isinstance(role, hra.BasicEvent) and not has_own_value(event, role) and not is_rated_event(event):
         return
     for target, carrier in structure.arrows.get(event, ()):
         if structure.is_event(target):

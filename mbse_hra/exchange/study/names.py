@@ -109,6 +109,12 @@ class ModelNames:
             return [element]
         written = "::".join(segments) or element_id
         found, is_exact = self._fitting(segments, kinds)
+        # A usage's member, `pump::stops`, is not that of its definition in another letter case.
+        is_spelt = any(self.segments(element)[-len(segments) :] == segments for element in found)
+        if not is_exact and (path := self._inherited(segments, kinds, exactly=is_spelt)):
+            if qualified and not self.has(segments):
+                self._warn_of_ending(written, path[0], at, diagnostics)
+            return path
         if len(found) > 1:
             shown = " or ".join(f"'{self.reference(element, kinds)[-1]}'" for element in found[:3])
             if len({self.segments(element) for element in found}) > 1:
@@ -116,8 +122,6 @@ class ModelNames:
             cause = f"'{written}' fits {len(found)} elements"
             raise refusal(Rule.AMBIGUOUS, at, cause, f"write {shown}{', ...' if len(found) > 3 else ''}")
         if not found:
-            if path := self._inherited(segments, kinds):
-                return path
             if element := self._by_id.get(written):
                 return [element]
             raise self.orphan(segments or (element_id,), at, kinds)
@@ -125,14 +129,19 @@ class ModelNames:
             cause = f"no element has the id '{element_id}', so '{written}' was matched by its name"
             diagnostics.warning(Rule.UNMATCHED_ROW, at, cause, "check that, and write the study again")
         elif qualified and not is_exact:
-            cause = f"no element has the qualified name '{written}', so '{self.text(found[0])}' was taken"
-            diagnostics.warning(Rule.AMBIGUOUS, at, cause, "if that is the one, write its name in full")
+            self._warn_of_ending(written, found[0], at, diagnostics)
         return found
 
+    def _warn_of_ending(
+        self, name: str, taken: Element, at: Location | None, diagnostics: Diagnostics
+    ) -> None:
+        cause = f"no element has the qualified name '{name}', so '{self.text(taken)}' was taken"
+        diagnostics.warning(Rule.AMBIGUOUS, at, cause, "if that is the one, write its name in full")
+
     def has(self, segments: Sequence[str]) -> bool:
-        """Whether that is the whole name of an element, of what one inherits, or a name with an id."""
+        """Whether that is the whole name of an element, or of what one inherits."""
         tidied = tuple(map(_tidy, segments))
-        return self._fitting(tidied, None)[1] or bool(self._inherited(tidied, None, exactly=True))
+        return tidied in self._by_name or bool(self._inherited(tidied, None, exactly=True))
 
     def matches(self, segments: Sequence[str], kinds: Kinds = None) -> list[Element]:
         """The elements that a name, or the end of one, fits best."""

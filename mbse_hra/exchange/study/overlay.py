@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
 from mbse_hra.exchange.study.statements import Statements
-from mbse_hra.foundation.diagnostics import Diagnostics, Location, suggest
+from mbse_hra.foundation.diagnostics import Diagnostics, InputError, Location, suggest
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.model import classes as hra
 from mbse_hra.model.schema import CLASSES
@@ -192,7 +192,9 @@ def _shown(element: Element) -> str:
 def _follow(
     elements: Iterable[Element], successors: dict[Element, Element | None], diagnostics: Diagnostics
 ) -> None:
+    """Raises ``InputError`` if one refers to what has no successor."""
     gone: list[Element] = []
+    problems = Diagnostics()
 
     def successor(element: Element) -> Element:
         if (found := successors.get(element, element)) is None:
@@ -205,8 +207,10 @@ def _follow(
             element.targets = [t for t in element.targets if successors.get(t, t) is not None]
         redirect(element, successor)
         if gone:
-            _report_gone(gone[0], element.location, diagnostics)
+            _report_gone(gone[0], element.location, problems)
             gone.clear()
+    if problems:
+        raise InputError([*diagnostics, *problems])
 
 
 def _report_gone(element: Element, at: Location | None, diagnostics: Diagnostics) -> None:
