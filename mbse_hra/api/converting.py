@@ -52,9 +52,11 @@ _EXPORTS = {
     "prism": "prism.export",
 }
 _RDF_SUFFIXES = {"turtle": ".ttl", "jsonld": ".jsonld", "ntriples": ".nt"}
-FORMATS = (*_MODEL_FORMS, *_RDF_SUFFIXES, *_EXPORTS)
+FORMATS = (*_MODEL_FORMS, "study", *_RDF_SUFFIXES, *_EXPORTS)
 
-Target = Literal["sysml2", "papyrus", "cameo", "ecore", "turtle", "jsonld", "ntriples", "openpsa", "prism"]
+Target = Literal[
+    "sysml2", "papyrus", "cameo", "ecore", "study", "turtle", "jsonld", "ntriples", "openpsa", "prism"
+]
 
 _LISTED_KINDS = 8
 
@@ -83,20 +85,26 @@ def convert(
     model_id: str | None = None,
     settings: Mapping[str, Scalar] | None = None,
     options: Options | None = None,
+    overwrite: bool = False,
     progress: Progress = silent,
 ) -> Conversion:
     """Writes the model to ``path``, which is a folder if it is one already or has no suffix.
 
     ``settings`` and ``options`` are those of ``analyze``, for the formats that are made from results.
     ``base`` and ``model_id`` are those of ``to_rdf``, for RDF.
+    ``study`` writes only the project's study, as a side file; ``overwrite`` lets it replace a different file.
     Raises ``InputError`` if the model is wrong or an input would be overwritten; then nothing is written.
     """
     if to not in FORMATS:
         raise refusal(Rule.USAGE, None, f"there is no format '{to}'", suggest(str(to), FORMATS))
-    if settings and to in _MODEL_FORMS:
+    if settings and to in (*_MODEL_FORMS, "study"):
         remedy = "leave it out, or state the change in the model as a DesignVariant"
         raise refusal(Rule.USAGE, None, f"--set changes results, and {to} holds none", remedy)
     project = as_project(model)
+    if to == "study":
+        if not project.study_files:
+            raise refusal(Rule.USAGE, None, "there is no study to convert", "give its files after --with")
+        return write_side_file(project, _paths(project, Path(path), [".study.sysml"])[0], overwrite=overwrite)
     if to in _RDF_SUFFIXES:
         from mbse_hra.api.rdf import Exporter
 
@@ -118,6 +126,28 @@ def convert(
     diagnostics.raise_if_errors()
     write_files(written)
     return Conversion(tuple(files), tuple(diagnostics))
+
+
+def write_side_file(project: Project, path: PathLike, *, overwrite: bool = False) -> Conversion:
+    """Writes the project's study, which may be empty, if it reads back the same. Raises ``InputError``."""
+    from mbse_hra.api.side_files import side_file
+
+    path, diagnostics = Path(path), Diagnostics(project.diagnostics)
+    if path.suffix.lower() != ".sysml":
+        remedy = "end its name in .sysml; for a workbook, run `mbse-hra worksheet`"
+        raise refusal(Rule.USAGE, Location(str(path)), "a side file is SysML v2 text", remedy)
+    data = side_file(project)
+    files = _guard_inputs({path: data}, project, Options(), diagnostics)
+    if files and os.path.isfile(path):  # noqa: PTH113 - Path.is_file raises if denied
+        # Version control may have changed its line ends.
+        if read_bytes(path).replace(b"\r\n", b"\n") == data:
+            files = {}
+        elif not overwrite:
+            remedy = "choose another name, or give --force to replace it"
+            diagnostics.error(Rule.WRITE_FAILED, Location(str(path)), "a different file is here", remedy)
+    diagnostics.raise_if_errors()
+    write_files(files)
+    return Conversion((path,), tuple(diagnostics))
 
 
 def _paths(project: Project, path: Path, endings: list[str]) -> list[Path]:

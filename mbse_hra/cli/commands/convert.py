@@ -30,6 +30,7 @@ from mbse_hra.cli.output import errors_as_json, print_diagnostics, print_json, p
     default="text",
     help="With json, print the files and every diagnostic.",
 )
+@click.option("--force", is_flag=True, help="With --to study, replace a different file.")
 @base_option
 @model_id_option
 @run_flags
@@ -38,6 +39,7 @@ def command(
     to: Target,
     output: Path,
     form: str,
+    force: bool,
     base: str | None,
     model_id: str | None,
     run: Run,
@@ -45,7 +47,8 @@ def command(
     """Write the model in another format.
 
     sysml2, papyrus, cameo and ecore hold the model, and get its profile beside it; of the flags that steer an
-    analysis they take only --with. The other formats are made from an analysis.
+    analysis they take only --with. study holds only what --with gives, as a side file. The other
+    formats are made from an analysis.
     """
     with errors_as_json(form, files=[]), progress_display() as progress:
         project = run.load(models)
@@ -57,6 +60,7 @@ def command(
             model_id=model_id,
             settings=run.settings,
             options=run.options,
+            overwrite=force,
             progress=progress,
         )
     print_diagnostics(conversion.diagnostics)

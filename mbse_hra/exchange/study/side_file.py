@@ -124,7 +124,8 @@ class _Names(Names):
     def path(self, reference: Reference, scope: Node | None, skip: Node | None = None) -> list[Node]:
         own = super().path(reference, scope, skip)
         is_ours = bool(own) and own[-1].tokens is self._library.tokens
-        is_needed = reference in self._needed and reference.names[0] != HRA_PROFILE.name
+        in_library = reference.names[0] == HRA_PROFILE.name or reference.names[:2] == ("$", HRA_PROFILE.name)
+        is_needed = reference in self._needed and not in_library
         if reference in self._definitions or (self.is_whole(own, reference) and not (is_ours and is_needed)):
             return own
         if (reference, scope) not in self._found:

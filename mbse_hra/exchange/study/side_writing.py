@@ -13,7 +13,7 @@ from mbse_hra.model import classes as hra
 from mbse_hra.sysml.edits import Application
 from mbse_hra.sysml.graph import Annotation, Element, Graph, Kind, Tag
 from mbse_hra.sysml.v2.study_writer import StudyWriter
-from mbse_hra.sysml.v2.writer import layout
+from mbse_hra.sysml.v2.writer import Text, layout
 from mbse_hra.sysml.v2.writer_scopes import outwards
 
 HEADER = "// mbse-hra study 1"
@@ -38,7 +38,7 @@ def side_text(applications: Iterable[Application], additions: Sequence[Element],
 
     def reference(element: Element, kinds: Kinds = None) -> tuple[str, ...]:
         """Where the study has the same name, that is the study's element."""
-        *owners, last = segments = names.reference(element, kinds)
+        *owners, last = segments = names.reference(names.by_id(element.id) or element, kinds)
         return (*owners, f"{last} (id {element.id})") if segments in declared else segments
 
     writer = StudyWriter(packages, HRA_PROFILE, lambda element, _: reference(element), in_model=False)
@@ -49,7 +49,7 @@ def side_text(applications: Iterable[Application], additions: Sequence[Element],
     about.sort(key=lambda statement: (statement[0], statement[1].name))
     statements = [writer.about(home, segments, annotation) for segments, annotation in about]
     texts = [writer.package(package, statements if package is home else ()) for package in packages]
-    texts = [text for text in texts if text.body] or texts
+    texts = [text for text in texts if text.body] or [texts[0]._replace(body=[Text("private import HRA::*")])]
     return "".join(f"{line}\n" for line in (HEADER, *layout(texts))).encode(errors="replace")
 
 
@@ -66,7 +66,7 @@ def _statements(applications: Iterable[Application]) -> Iterator[tuple[Element, 
             if kept.name not in withdrawn and issubclass(getattr(hra, kept.name), families):
                 stated.setdefault(kept.name, {})
         for name, tags in stated.items():
-            order = HRA_PROFILE.stereotypes[name].tags
+            order = sorted(HRA_PROFILE.stereotypes[name].tags, key=lambda tag: "rationale" in tag)
             yield target, Annotation(name, {tag: Tag(tags[tag]) for tag in order if tag in tags})
         if withdrawn:
             yield target, Annotation("Withdrawn", {"stereotypes": Tag(withdrawn)})

@@ -7,12 +7,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Container, Sequence
 from dataclasses import replace
-from typing import Any
 
 from mbse_hra.foundation.diagnostics import refusal
 from mbse_hra.foundation.rule_ids import Rule
+from mbse_hra.sysml.copies import LINKS, copied, redirected
 from mbse_hra.sysml.edits import STUDY_PACKAGE
-from mbse_hra.sysml.graph import Annotation, Element, Graph, Kind, Tag
+from mbse_hra.sysml.graph import Annotation, Element, Graph, Kind, Tag, Value
 from mbse_hra.sysml.profile import Profile
 from mbse_hra.sysml.v2 import spelling
 from mbse_hra.sysml.v2.stand_ins import STUDY_SUFFIX
@@ -40,7 +40,6 @@ _KEYWORDS = {
 }
 _BEHAVIOR = frozenset({"start", "done", "terminate", "decide", "merge", "fork", "join", "succession"})
 _DEFINITIONS = (Kind.PACKAGE, Kind.BLOCK, Kind.ACTIVITY, Kind.ENUMERATION, Kind.SIGNAL, Kind.DEPENDENCY)
-_LINKS = ("owner", "children", "definition", "generals", "subsetted", "performers", "sources", "targets")
 
 
 class StudyWriter:
@@ -60,12 +59,12 @@ class StudyWriter:
         encoding: str = "utf-8",
         taken: Container[str] = (),
     ) -> None:
-        self._copies = {element: replace(element) for element in Graph(list(packages)).walk()}
+        self._copies = copied(Graph(list(packages)).walk())
         self._ways: dict[Element, Sequence[Element]] = {}
         for copy in self._copies.values():
             self._choose_keyword(copy, profile)
         for copy in self._copies.values():
-            self._redirect(copy)
+            self._mark_ways(copy)
         graph = Graph([self._copies[package] for package in packages])
         for root in graph.roots:
             others = [annotation for annotation in root.annotations if annotation.name != STUDY_PACKAGE]
@@ -82,7 +81,8 @@ class StudyWriter:
     def about(self, package: Element, names: Sequence[str], annotation: Annotation) -> Text:
         """Metadata for the package's body, about the model's element of that qualified name."""
         scope = self._copies[package]
-        return self._writer.metadata(scope, self._annotation(annotation), self._scopes.unhidden(scope, names))
+        annotation = redirected(annotation, lambda element: self._copies.get(element, element))
+        return self._writer.metadata(scope, annotation, self._scopes.unhidden(scope, names))
 
     def package(self, package: Element, statements: Sequence[Text] = ()) -> Text:
         """With the ``statements`` before its own members."""
@@ -114,25 +114,20 @@ class StudyWriter:
         elif element.is_reference and element.metaclass != "perform":
             element.metaclass = f"ref {element.metaclass}"
 
-    def _redirect(self, copy: Element) -> None:
-        for name in _LINKS:
-            setattr(copy, name, self._twin(getattr(copy, name), copy.paths.get(name, ())))
-        copy.annotations = [self._annotation(annotation) for annotation in copy.annotations]
+    def _mark_ways(self, copy: Element) -> None:
+        for name in copy.paths.keys() & LINKS:
+            setattr(copy, name, self._by_ways(getattr(copy, name), copy.paths[name]))
+        for annotation in copy.annotations:
+            annotation.tags = {n: Tag(self._by_ways(t.values, t.paths)) for n, t in annotation.tags.items()}
 
-    def _annotation(self, annotation: Annotation) -> Annotation:
-        tags = {name: Tag(tuple(self._twin(tag.values, tag.paths))) for name, tag in annotation.tags.items()}
-        return Annotation(annotation.name, tags)
-
-    def _twin(self, value: Any, paths: Sequence[Sequence[Element]] = ()) -> Any:
-        """The copy of a study's element. A name that passes through a usage gets an element of its own."""
-        if type(value) not in (list, tuple):
-            return self._copies.get(value, value) if isinstance(value, Element) else value
-        twins = [self._twin(item) for item in value]
-        for at, path in enumerate(paths if len(paths) == len(twins) else ()):
+    def _by_ways(self, values: Sequence[Value], paths: Sequence[Sequence[Element]]) -> tuple[Value, ...]:
+        """A name that passes through a usage gets an element of its own, by which the scopes know its way."""
+        found = list(values)
+        for at, path in enumerate(paths if len(paths) == len(values) else ()):
             if len(path) > 1:
-                twins[at] = replace(twins[at])
-                self._ways[twins[at]] = self._twin(list(path))
-        return twins
+                found[at] = end = replace(path[-1])
+                self._ways[end] = path
+        return tuple(found)
 
     def _fit_satisfy(self, link: Element) -> None:
         """A definition cannot stand in a ``satisfy``, so that takes the form that a conversion gives it."""

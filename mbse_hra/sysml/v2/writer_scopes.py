@@ -159,7 +159,11 @@ class Scopes:
     def library(self, scope: Element | None, package: str, name: str) -> str:
         """A member of the profile's library or of ScalarValues, which are imported at the top."""
         if self.find(scope, name) is not None:
-            return f"{'$::' * (self.find(scope, package) is not None)}{package}::{name}"
+            return f"{self._global(scope, package)}::{name}"
         *_, top = None, *outwards(scope)
-        self.imports[top if self._all_packaged else None][f"{package}::*"] = None
+        home = top if self._all_packaged else None
+        self.imports[home][f"{self._global(home, package)}::*"] = None
         return name
+
+    def _global(self, scope: Element | None, package: str) -> str:
+        return package if self.find(scope, package) is None else f"$::{package}"
