@@ -7,7 +7,7 @@ inputs:
   config:
     description: The configuration file. By default, the nearest mbse-hra.toml or pyproject.toml.
   worksheet:
-    description: A worksheet to lay over the model.
+    description: A worksheet or a side file to lay over the model.
   baseline:
     description: A baseline file.
   variant:

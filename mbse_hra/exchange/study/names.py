@@ -236,7 +236,9 @@ class ModelNames:
 
     def _successor(self, segments: tuple[str, ...], kinds: Kinds) -> Element | None:
         candidates = [e for e in self.elements if kinds is None or e.kind in kinds]
-        return self._successors.likeliest(segments, candidates)
+        # An Open-PSA event is better known by its label.
+        labelled = (e for e in candidates if e.documentation.strip() == segments[-1])
+        return next(labelled, None) or self._successors.likeliest(segments, candidates)
 
 
 def _tidy(segment: str) -> str:

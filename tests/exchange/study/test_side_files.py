@@ -1,9 +1,10 @@
 """A side file says of a model in any format what the model could say itself."""
 
 import pytest
+from lxml import etree
 
 from mbse_hra import analyze, check, convert, diff, load
-from tests.support.openpsa import basic, fault_tree, refs, write_mef
+from tests.support.openpsa import basic, fault_tree, refs, scram, write_mef
 from tests.support.refusals import errors_of
 from tests.support.xmi_models import applied, node, packaged, papyrus, uml
 
@@ -322,3 +323,28 @@ def test_a_cameo_or_papyrus_block_can_be_a_rated_event(write, side):
         "metadata Direct about model::Slip { hep = 0.05; } #orGate part g; dependency g to model::Slip;"
     )
     assert values(write("m.uml", model), study)["g"] == pytest.approx(0.05)
+
+
+def test_a_plant_with_rated_events_agrees_with_scram_on_an_edited_copy(corpus, tmp_path, side):
+    published = corpus / "plants" / "ISL-RHR-CL-1.xml"
+    tree, said = etree.parse(published), []
+    for number, event in enumerate(list(tree.iter("define-basic-event"))):
+        value = event.find("float")
+        if "XHE" in event.findtext("label"):
+            value.set("value", hep := f"{0.01 * (1 + number % 7):g}")
+            said.append(f"metadata Direct about {event.get('name')} {{ hep = {hep}; }}")
+        elif float(value.get("value")) in (0, 1):
+            # SCRAM needs the certain events as house events.
+            event.tag, value.tag = "define-house-event", "constant"
+            value.set("value", str(float(value.get("value")) == 1).lower())
+    houses = {event.get("name") for event in tree.iter("define-house-event")}
+    for use in list(tree.iter("basic-event")):
+        use.tag = "house-event" if use.get("name").rpartition(".")[2] in houses else use.tag
+    tree.write(tmp_path / "edited.xml")
+    expected = scram(tmp_path / "edited.xml")
+    rated, before = (
+        {r.name: r.value for r in analyze(load(published, worksheet=study)).results if r.kind == "sequence"}
+        for study in (side("\n".join(said)), None)
+    )
+    assert rated != before
+    assert rated == {name: pytest.approx(expected[name], rel=1e-5, abs=1e-12) for name in rated}
