@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from mbse_hra.exchange.study.names import ModelNames
+from mbse_hra.exchange.study.sheets.reading import read_sheets
 from mbse_hra.exchange.study.statements import Statements
 from mbse_hra.exchange.worksheet.grid import Grid
 from mbse_hra.exchange.worksheet.overlay import apply_worksheet
@@ -43,19 +44,13 @@ def read_study(paths: Sequence[Path], names: ModelNames, diagnostics: Diagnostic
             statements = read_side_files(texts, names, diagnostics)
             names.add(Graph(statements.roots).walk())
         grids = [grid for path in paths if path not in side for grid in read_grids(path, diagnostics)]
-        said, ratings = read_sheets(grids, names, diagnostics)
+        said, ratings = read_sheets(grids, names, diagnostics, statements.roots)
         _require_sheets(grids, ratings)
         statements.about += said.about
         _join(statements.roots, said.roots, diagnostics)
     except InputError as error:
         diagnostics.extend(error.diagnostics)
     return StudyFiles(statements, ratings, frozenset(map(str, side)))
-
-
-def read_sheets(
-    grids: list[Grid], names: ModelNames, diagnostics: Diagnostics
-) -> tuple[Statements, list[Grid]]:
-    return Statements(), grids
 
 
 def apply_ratings(model: Model, study: StudyFiles, diagnostics: Diagnostics) -> None:

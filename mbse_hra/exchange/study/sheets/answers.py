@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Container, Iterator
 from dataclasses import replace
-from typing import Any, NamedTuple
+from functools import partial
+from typing import NamedTuple
 
 from mbse_hra.exchange.study.sheets.facts import Facts, Values, Way, link_ends, link_owner
 from mbse_hra.exchange.study.sheets.layout import (
@@ -22,9 +23,8 @@ from mbse_hra.exchange.study.sheets.subjects import Subjects
 from mbse_hra.exchange.study.statements import DEFAULT_PACKAGE, Statements
 from mbse_hra.foundation.diagnostics import Diagnostics, Location
 from mbse_hra.foundation.rule_ids import Rule
+from mbse_hra.sysml.copies import redirect, redirected
 from mbse_hra.sysml.graph import Annotation, Element, Graph, Kind, Symbol, Tag, plain_multiplicity
-
-_REFERENCES = ("definition", "generals", "subsetted", "performers", "sources", "targets")
 
 
 class Answer(NamedTuple):
@@ -249,11 +249,7 @@ class _Builder:
         taken: set[str] = set()
         for element in Graph(roots).walk():
             element.children = [child for child in element.children if child not in self.removed]
-            for field in _REFERENCES:
-                setattr(element, field, self._mapped(getattr(element, field), element.location))
-            element.paths = {key: self._mapped(ways, element.location) for key, ways in element.paths.items()}
-            for annotation in element.annotations:
-                self._map_tags(annotation)
+            redirect(element, partial(self._successor, element.location))
         for element in Graph(roots).walk():
             if not element.id and element.owner:
                 sides = (" ".join(end.id for end in side) for side in (element.sources, element.targets))
@@ -261,20 +257,10 @@ class _Builder:
             while element.id in taken:
                 element.id += "'"
             taken.add(element.id)
-        for _, annotation in about:
-            self._map_tags(annotation)
+        about[:] = [(e, redirected(a, partial(self._successor, a.location))) for e, a in about]
 
-    def _map_tags(self, annotation: Annotation) -> None:
-        for name, tag in annotation.tags.items():
-            values, paths = (self._mapped(part, tag.location) for part in (tag.values, tag.paths))
-            annotation.tags[name] = Tag(tuple(values), tag.location, paths)
-
-    def _mapped(self, value: Any, at: Location | None) -> Any:
-        if type(value) in (list, tuple):
-            return [self._mapped(item, at) for item in value]
-        if not isinstance(value, Element):
-            return value
-        element = self.copies.get(value, value)
+    def _successor(self, at: Location | None, original: Element) -> Element:
+        element = self.copies.get(original, original)
         if element in self.removed:
             cause = f"this removes '{element.name}', which is still named at {at}"
             self.diagnostics.error(
