@@ -97,6 +97,7 @@ class _Builder:
         self.copies: dict[Element, Element] = {}
         self.roots: dict[Element, Element] = {}
         self.removed: dict[Element, Location] = {}
+        self.is_broken = False
 
     def statements(self) -> Statements:
         about: list[tuple[Element, Annotation]] = []
@@ -120,7 +121,7 @@ class _Builder:
                     self._relink(subject, key, answer)
         roots = [root for root in self.roots.values() if root.children or root not in self.subjects.new]
         self._finish(roots, about)
-        return Statements(roots, about)
+        return Statements() if self.is_broken else Statements(roots, about)
 
     def _beside_side_file(self, subject: Element, differing: dict[Key, Answer]) -> dict[Key, Answer]:
         """A sheet can add tags to what a side file declares, and change nothing."""
@@ -262,6 +263,7 @@ class _Builder:
     def _successor(self, at: Location | None, original: Element) -> Element:
         element = self.copies.get(original, original)
         if element in self.removed:
+            self.is_broken = True
             cause = f"this removes '{element.name}', which is still named at {at}"
             self.diagnostics.error(
                 Rule.UNRESOLVED_REFERENCE, self.removed[element], cause, "remove it there too"

@@ -16,8 +16,10 @@ from mbse_hra.exchange.study.sheets.layout import (
     FIELD,
     INPUTS,
     KIND,
+    LIMITS,
     STATED,
     SUBJECTS,
+    TREES,
     Key,
 )
 from mbse_hra.exchange.study.statements import DEFAULT_PACKAGE
@@ -51,7 +53,8 @@ def link_ends(link: Element) -> tuple[Key, Element, str] | None:
         key = BRANCH_LINKS[marks[0].name]
     is_routed = near in link.paths or any(route.startswith(near) for route in link.routes)
     ends = getattr(link, near)
-    return (key, ends[0], far) if len(ends) == 1 and getattr(link, far) and not is_routed else None
+    has_row = len(ends) == 1 and ends[0].kind in (LIMITS if key == SUBJECTS else TREES).kinds
+    return (key, ends[0], far) if has_row and getattr(link, far) and not is_routed else None
 
 
 class Facts:
@@ -117,6 +120,10 @@ class Facts:
                     ways = view.ways(link, far, getattr(link, far), link.paths.get(far, ()))
                     found[view.identity(subject)] += [(key, link, way) for way in ways]
         return dict(found)
+
+    def own_links(self, identity: Name | str) -> set[Key]:
+        """The columns in which the study itself lists something for the element."""
+        return {key for key, link, _ in self.links.get(identity, ()) if link in self.inside}
 
     def of(self, element: Element | None) -> dict[Key, Values]:
         """Leaves out what is not set."""

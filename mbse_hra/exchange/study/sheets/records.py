@@ -12,6 +12,7 @@ from collections.abc import Iterator
 from functools import cached_property
 
 from mbse_hra.exchange.study.names import ModelNames
+from mbse_hra.exchange.worksheet.cells import LONGEST_CELL
 from mbse_hra.foundation.csv_text import tidy
 from mbse_hra.sysml.graph import Element, Kind
 
@@ -25,7 +26,9 @@ _UNIQUE = "u"
 
 
 def digest(*texts: object) -> str:
-    text = "\0".join(tidy(str(part))[:30_000] for part in texts)
+    """A spreadsheet saves 3.0 as 3, and cuts a long text short."""
+    parts = (int(part) if isinstance(part, float) and part.is_integer() else part for part in texts)
+    text = "\0".join(tidy(str(part))[: LONGEST_CELL - 1000] for part in parts)
     return hashlib.sha256(text.encode("utf-8", "replace")).hexdigest()[:8]
 
 

@@ -108,8 +108,7 @@ class Rows:
                     is_listed = link_ends(element) and not self._differs(identity)
                     if self.stored.twin(identity) and not is_listed:
                         yield identity
-        yield from (identity for identity in self.now.links if self._differs(identity))
-        yield from (identity for identity in self.stored.links if self._differs(identity))
+            yield from (identity for identity in view.links if view.own_links(identity))
 
     def _facts(self, identity: Identity) -> tuple[dict[Key, Values], dict[Key, Values]]:
         """With the study, and without. What bears on no result is only in the model's own graph."""
@@ -193,10 +192,15 @@ class Rows:
         ]
         for identity in (identity for identity in self._subjects if identity not in listed):
             now, kind = self._facts(identity)[0], self._element(identity).kind
-            if kind in sheet.kinds and any(
+            has_tag = any(
                 key in now and kind in kinds and (identity, key) not in self._shown
                 for key, kinds in leading
+                # A step's Chance is that of its failure, which goes with its automation.
                 if sheet is not layout.BRANCHES or kind is not Kind.ACTION or key.group == "Criterion"
+            )
+            links = (key for view in (self.now, self.stored) for key in view.own_links(identity))
+            if kind in sheet.kinds and (
+                has_tag or any((key,) == c.keys for key in links for c in sheet.columns)
             ):
                 listed[identity] = ({}, "")
         rows = [self._row(sheet, identity, *described) for identity, described in listed.items()]
@@ -238,7 +242,7 @@ class Rows:
         if (identity, key) in self._shown:
             return "", ""
         self._shown.add((identity, key))
-        if key in now and len(column.keys) == 1:
+        if key in now and len(column.keys) == 1 and key.group not in layout.CHOSEN:
             self._shown.add((identity, Key(key.group)))
         for way in (item for item in now.get(key, ()) if isinstance(item, tuple)):
             named = None if way[0] in self.now.inside else self.stored.names.by_id(way[0].id)
@@ -325,7 +329,7 @@ class Rows:
         if (identity, key) in self._shown:
             return False
         if key.group in (FIELD, LINK):
-            return self._differs(identity, key) or (key.group == FIELD and not isinstance(identity, str))
+            return key.group == FIELD and not isinstance(identity, str)
         if Key(key.group) not in now:
             return not key.tag
         is_task = key.group == "HumanTask"
