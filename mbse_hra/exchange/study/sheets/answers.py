@@ -46,6 +46,10 @@ class Answers:
     def before(self, subject: Element) -> dict[Key, Values]:
         return {} if subject in self.new else self.facts.of(subject)
 
+    def kind(self, subject: Element) -> Kind:
+        answer = self.given[subject].get(KIND)
+        return Kind(str(answer.values[0])) if answer and answer.values else subject.kind
+
     def has(self, subject: Element, stereotype: str) -> bool:
         answer = self.given[subject].get(Key(stereotype))
         return bool(answer.values) if answer else Key(stereotype) in self.before(subject)

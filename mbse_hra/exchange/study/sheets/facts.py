@@ -214,13 +214,16 @@ class Facts:
         texts = (str(item) for item in items)
         return "; ".join('"' + t.replace('"', '""') + '"' if re.search('^"|[;\n]', t) else t for t in texts)
 
-    def same(self, first: Values, second: Values, other: Facts | None = None) -> bool:
+    def same(
+        self, first: Values, second: Values, other: Facts | None = None, any_order: bool = False
+    ) -> bool:
         """``other`` is the view that ``second`` is from."""
-        return self._comparable(first) == (other or self)._comparable(second)
+        ours, theirs = self._comparable(first), (other or self)._comparable(second)
+        return Counter(ours) == Counter(theirs) if any_order else ours == theirs
 
     def _comparable(self, values: Values) -> list[object]:
         return [
-            [self.own_names.get(step) or self.model.identity(step) for step in item]
+            tuple(self.own_names.get(step) or self.model.identity(step) for step in item)
             if isinstance(item, tuple)
             else tidy(str(item))
             for item in values

@@ -167,7 +167,8 @@ class _Reader:
         chosen = words.get(word)
         if chosen:
             self.answers.kept.add((subject, Key(chosen)))
-        if (word or name in entry.record) and self._stands(entry, name, now):
+        is_disputed = entry.sheet is TAGS and chosen and self.answers.is_withdrawn(subject, chosen)
+        if (word or name in entry.record) and (self._stands(entry, name, now) or is_disputed):
             if chosen:
                 self.answers.add(subject, Key(chosen), Answer((True,), at, adds=entry.sheet is TAGS))
             for other in column.choices.values():
@@ -179,10 +180,11 @@ class _Reader:
         at, is_blank = row.at(name), name not in row.cells
         if is_blank and not entry.record:
             return
-        if subject.kind not in column.kinds and not is_blank:
-            cause = f"{name} does not go with the {subject.kind.replace('_', ' ')} in this row"
+        kind = self.answers.kind(subject)
+        if kind not in column.kinds and not is_blank:
+            cause = f"{name} does not go with the {kind.replace('_', ' ')} in this row"
             raise refusal(Rule.WRONG_ELEMENT, at, cause, f"clear it. {column.help.rstrip('.')}")
-        key = self._key(entry, subject, column) if subject.kind in column.kinds else None
+        key = self._key(entry, subject, column) if kind in column.kinds else None
         if key is None or (is_blank and name not in entry.record):
             return
         if key == KIND and not is_blank and fold(row.text(name)) != NONE:
@@ -203,7 +205,7 @@ class _Reader:
         """What the cell speaks of, given the element's stereotypes. None if it has nothing to say."""
         first, at = column.keys[0], entry.row.at(column.name)
         if first.group in (FIELD, LINK):
-            return first if subject.kind is Kind.ATTRIBUTE else column.keys[-1]
+            return first if self.answers.kind(subject) is Kind.ATTRIBUTE else column.keys[-1]
         if key := next((key for key in column.keys if self.answers.has(subject, key.group)), None):
             return key
         if column.name not in entry.row.cells:
@@ -230,7 +232,11 @@ class _Reader:
             return () if fold(text) in ("", NONE) else (KINDS.get(fold(text), Kind.PART).value,)
         if entry.sheet is not TAGS:
             feature = feature._replace(name=column)
-        if key == Key(FIELD, "value") and subject.kind is Kind.ATTRIBUTE and entry.sheet is ELEMENTS:
+        if (
+            key == Key(FIELD, "value")
+            and self.answers.kind(subject) is Kind.ATTRIBUTE
+            and entry.sheet is ELEMENTS
+        ):
             text = plain_number(feature._replace(type="real"), text, row.decimal_marks, at)
             text = text.lower() if text.lower() in ("true", "false") else text
         values: list[Scalar | Way] = []
@@ -249,11 +255,11 @@ class _Reader:
 def _turn(column: Column) -> int:
     """Types come before the names that pass through them, and stereotypes before the tags that they share."""
     if column.choices:
-        return 0
+        return -len(column.choices)
     first = column.keys[0]
     if first.group == FIELD:
         return 1 if first.tag in ("kind", "type_name", "definition") else 2
-    return 3 + (len(column.keys) > 1) + (first.tag == "rationale")
+    return 5 if column.name == "rationale" else 3 + (len(column.keys) > 1)
 
 
 def _text(row: Row, column: str) -> str:

@@ -11,7 +11,7 @@ from mbse_hra.binding.unbinder import unbind
 from mbse_hra.exchange.study.names import ModelNames
 from mbse_hra.exchange.study.sheets import layout
 from mbse_hra.exchange.study.sheets.facts import Facts, Name, Values, link_ends
-from mbse_hra.exchange.study.sheets.layout import FEATURES, FIELD, KIND, LINK, NONE, Column, Key, Sheet
+from mbse_hra.exchange.study.sheets.layout import FIELD, KIND, LINK, NONE, Column, Key, Sheet
 from mbse_hra.exchange.study.sheets.records import (
     NAMED,
     NEAR,
@@ -90,6 +90,16 @@ class Rows:
             layout.ELEMENTS.title: list(self._declarations()),
             layout.TAGS.title: list(self._remaining_tags()),
         }
+
+    def lost(self, back: Facts) -> Iterator[tuple[Element, Key]]:
+        """What the sheets should have said, and a model with them laid over it lacks or has besides."""
+        for identity in self._subjects:
+            now, element = self._facts(identity)[0], self._element(identity)
+            if now or isinstance(identity, str) or self._is_bound(element):
+                found = back.of(back.twin(identity))
+                for key in (key for key in {**now, **found} if not _is_rated(key)):
+                    if not self.now.same(now.get(key, ()), found.get(key, ()), back, key.group == LINK):
+                        yield element, key
 
     def is_offered(self, element: Element) -> bool:
         return element.id in self._scope or bool(element.annotations)
@@ -199,9 +209,8 @@ class Rows:
                 if sheet is not layout.BRANCHES or kind is not Kind.ACTION or key.group == "Criterion"
             )
             links = (key for view in (self.now, self.stored) for key in view.own_links(identity))
-            if kind in sheet.kinds and (
-                has_tag or any((key,) == c.keys for key in links for c in sheet.columns)
-            ):
+            has_link = any((key,) == column.keys for key in links for column in sheet.columns)
+            if has_link or (has_tag and kind in sheet.kinds):
                 listed[identity] = ({}, "")
         rows = [self._row(sheet, identity, *described) for identity, described in listed.items()]
         if sheet is layout.LIMITS:
@@ -217,8 +226,9 @@ class Rows:
         for column in (column for column in sheet.columns if column.is_input):
             if element.kind in column.kinds:
                 values[column.name] = self._cell(identity, column, record)
-        now = self._facts(identity)[0]
-        if sheet.declares is element.kind and any(k.group not in (FIELD, LINK) for k in now):
+        now, stored = self._facts(identity)
+        is_as_declared = sheet.declares is element.kind and stored.get(KIND) in (None, now.get(KIND))
+        if is_as_declared and any(k.group not in (FIELD, LINK) for k in now):
             self._shown.add((identity, KIND))
         shut = tuple(column.name for column in sheet.columns if element.kind not in column.kinds)
         return SheetRow(self._named(sheet, identity, described, values, record), asks, shut)
@@ -242,7 +252,8 @@ class Rows:
         if (identity, key) in self._shown:
             return "", ""
         self._shown.add((identity, key))
-        if key in now and len(column.keys) == 1 and key.group not in layout.CHOSEN:
+        implies = len(column.keys) == 1 and key.tag != "rationale" and key.group not in layout.CHOSEN
+        if key in now and implies:
             self._shown.add((identity, Key(key.group)))
         for way in (item for item in now.get(key, ()) if isinstance(item, tuple)):
             named = None if way[0] in self.now.inside else self.stored.names.by_id(way[0].id)
@@ -332,16 +343,21 @@ class Rows:
             return key.group == FIELD and not isinstance(identity, str)
         if Key(key.group) not in now:
             return not key.tag
-        is_task = key.group == "HumanTask"
-        if not is_task and not issubclass(getattr(hra, key.group), hra.Assessment):
+        if not _is_rated(key):
             return True
         # The Ratings sheet has the rest, though not a name that passes through a usage.
         if not key.tag:
-            return is_task and not any(other.group == key.group and other.tag for other in now)
-        is_routed = FEATURES[key].type == "reference" and any(
-            isinstance(way, tuple) and way[1:] for way in now.get(key, ())
-        )
-        return key.tag == "parameters" or (is_task and key.tag == "rationale") or is_routed
+            return key.group == "HumanTask" and not any(
+                other.group == key.group and other.tag for other in now
+            )
+        return any(isinstance(way, tuple) and way[1:] for way in now.get(key, ()))
+
+
+def _is_rated(key: Key) -> bool:
+    """Whether the Ratings sheet has a column for it."""
+    if key.group in (FIELD, LINK) or key.tag == "parameters" or key == Key("HumanTask", "rationale"):
+        return False
+    return issubclass(getattr(hra, key.group), hra.Assessment | hra.HumanTask)
 
 
 def _some(names: list[str]) -> str:

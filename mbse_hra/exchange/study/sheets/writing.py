@@ -14,7 +14,9 @@ from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.datavalidation import DataValidation
 
 from mbse_hra.exchange.study.names import ModelNames
+from mbse_hra.exchange.study.overlay import lay_over
 from mbse_hra.exchange.study.sheets import layout
+from mbse_hra.exchange.study.sheets.facts import Facts
 from mbse_hra.exchange.study.sheets.layout import FEATURES, FIELD, LINK, NONE, SHEETS, Column, Key, Sheet
 from mbse_hra.exchange.study.sheets.reading import read_sheets
 from mbse_hra.exchange.study.sheets.rows import Rows, SheetRow
@@ -76,7 +78,7 @@ def add_sheets(
 
 
 def _read_back(rows: Rows, names: ModelNames, diagnostics: Diagnostics) -> None:
-    """A name that no cell can spell must not come to light only when the workbook is used."""
+    """Proves that the sheets say what the study does."""
     grids = []
     for sheet in SHEETS:
         table: list[dict[str, Scalar]] = [
@@ -86,10 +88,17 @@ def _read_back(rows: Rows, names: ModelNames, diagnostics: Diagnostics) -> None:
         lines = [Line(n, _as_read(sheet, cells)) for n, cells in enumerate(table, _FIRST_ROW - 1)]
         grids.append(Grid(Location("workbook", entry=sheet.title), lines))
     found = Diagnostics()
-    read_sheets(grids, names, found)
+    said, _ = read_sheets(grids, names, found)
     for error in found.errors:
         cause = f"sheets cannot hold this study: read back, {error.cause}"
         diagnostics.error(Rule.NOT_CARRIED_OVER, error.location, cause, "keep it in a side file")
+    diagnostics.raise_if_errors()
+    back = rows.stored
+    if said.about or said.roots:
+        back = Facts(ModelNames(lay_over(names.elements, said, found)[0].walk()), rows.stored)
+    for element, key in rows.lost(back):
+        cause = f"sheets cannot hold the {key.tag or key.group} of '{element.name or element.id}'"
+        diagnostics.error(Rule.NOT_CARRIED_OVER, element.location, cause, "keep it in a side file")
     diagnostics.raise_if_errors()
 
 
