@@ -85,6 +85,10 @@ class Answers:
                 is_empty = not any(k.group == key.group and k.tag and is_set for k, is_set in tags.items())
                 if is_empty and (subject, whole) not in self.kept:
                     given[whole] = answer
+            elif whole not in had and not key.tag and answer.values:
+                # A new stereotype would take the place of rivals that are not stated beside it.
+                rivals = (k for k in had if not k.tag and (subject, k) in self.kept)
+                given = dict.fromkeys(rivals, answer) | given
         return given
 
 
