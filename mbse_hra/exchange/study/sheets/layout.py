@@ -186,6 +186,8 @@ BRANCHES = Sheet(
     "criterion such as 'set valve'.correct, name its yes branch, and rate it on the Ratings sheet.",
     (
         Column("decision", "The decision, or the step after which the ways part."),
+        _IN_ACTIVITY,
+        Column("neighbours", "The steps before the decision, or beyond the branch's target."),
         Column("branch", "The branch's label. It is blank in the row of the decision itself."),
         Column("leads_to", "The step that the branch leads to."),
         _tag("probability", "Chance", help="The probability that this branch is taken.")._replace(
@@ -207,7 +209,6 @@ BRANCHES = Sheet(
         )._replace(kinds=_DECISION),
         _tag("rationale", "Criterion", "Chance"),
         _QUESTION,
-        _IN_ACTIVITY,
     ),
     ("probability", "criterion", "yes_branch", "yes_probability"),
     _kinds("Chance") - {Kind.ACTIVITY},
@@ -217,11 +218,11 @@ LOOPS = Sheet(
     "Say how many times each loop runs, unless the Branches sheet says when it goes round again.",
     (
         Column("loop", "The decision, merge, step or flow that closes the loop."),
+        _IN_ACTIVITY,
         Column("repeated_steps", "The first of the steps that it repeats."),
         *_tags("Repetition", first=("rounds",)),
         _tag("rationale", "Repetition"),
         _QUESTION,
-        _IN_ACTIVITY,
     ),
     ("rounds", "repeats"),
     _kinds("Repetition"),

@@ -14,6 +14,7 @@ from functools import cached_property
 from mbse_hra.exchange.study.names import ModelNames
 from mbse_hra.exchange.worksheet.cells import LONGEST_CELL
 from mbse_hra.foundation.csv_text import tidy
+from mbse_hra.foundation.graphs import reachable
 from mbse_hra.sysml.graph import Element, Kind
 
 Record = dict[str, str]
@@ -74,6 +75,16 @@ class Landmarks:
 
     def needs_mark(self, element: Element) -> bool:
         return not element.name or len(self._namesakes.get(self._group(element), ())) > 1
+
+    def steps_beside(self, node: Element, side: str) -> list[str]:
+        """The nearest named nodes among the ``sources`` or ``targets`` of its flows, and of theirs."""
+
+        def onward(element: Element) -> list[Element]:
+            flows = self._flows.get(element, ()) if element is node or not element.name else ()
+            return [end for flow in flows for end in getattr(flow, side) if end is not element]
+
+        found = (other for other in reachable([node], onward) if other is not node and other.name)
+        return list(dict.fromkeys(self._names.segments(other)[-1] for other in found))
 
     def mark(self, element: Element) -> str:
         """How far one must look to tell it from its namesakes, how many still look alike, and the view."""

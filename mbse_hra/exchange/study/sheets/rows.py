@@ -146,11 +146,21 @@ class Rows:
         for found in (question for question in questions if isinstance(question, Branching)):
             start: dict[str, Scalar] = {"decision": label(found.element), "activity": label(found.activity)}
             if found.kind == "decision":
-                yield self._identity(found.element), start, ""
+                yield self._identity(found.element), start | self._beside(found.element, "sources"), ""
             for way in found.ways:
                 cells = {**start, "branch": way.label, "leads_to": way.target}
+                if isinstance(way.element, hra.Flow) and way.element.targets:
+                    cells |= self._beside(way.element.targets[0], "targets")
                 cells["question"] = _QUESTIONS.get(found.kind, "How likely is this?") if way.is_open else ""
                 yield self._identity(way.element), cells, "probability" if way.is_open else ""
+
+    def _beside(self, node: hra.Element, side: str) -> dict[str, Scalar]:
+        """What tells it from its namesakes."""
+        element = self.stored.names.by_id(node.id)
+        if element is None or not self._landmarks.needs_mark(element):
+            return {}
+        steps = _some(self._landmarks.steps_beside(element, side))
+        return {"neighbours": steps and f"{'after' if side == 'sources' else 'then'} {steps}"}
 
     def _loops(self, questions: Iterable[Branching | Loop]) -> Iterator[Offer]:
         for loop in (question for question in questions if isinstance(question, Loop)):
