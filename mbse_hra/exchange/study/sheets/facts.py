@@ -36,7 +36,7 @@ Name = tuple[str, ...]
 """Of one of the study's own elements, from its package on."""
 
 UNNAMED = re.compile(r"\(unnamed \w+ \d+\)")
-_ITEM = re.compile(r'\s*(?:"((?:[^"]|"")*)"\s*(?=[;\n]|$)|([^;\n]+))')
+_ITEM = re.compile(r' *+"((?:[^"]|"")*+)" *+(?=[;\n]|$)|([^;\n]+)')
 _STATED = frozenset(STATED)
 
 

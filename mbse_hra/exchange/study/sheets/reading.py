@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
@@ -37,6 +38,7 @@ from mbse_hra.model.tag_values import Scalar, fold, parse_scalar
 from mbse_hra.sysml.graph import Element, Kind
 
 _YES = {"true": "yes", "1": "yes", "y": "yes", "x": "yes", "false": NONE, "0": NONE, "n": NONE, "no": NONE}
+_UNOPENED = re.compile(r"[\w ,?/-]+'\.\w")
 _STEREOTYPES = {fold(word): name for name in STATED for word in (STEREOTYPES[name].keyword or name, name)}
 
 
@@ -239,6 +241,9 @@ class _Reader:
         ):
             text = plain_number(feature._replace(type="real"), text, row.decimal_marks, at)
             text = text.lower() if text.lower() in ("true", "false") else text
+        if key.tag.endswith(("condition", "error")) and text.count("'") % 2 and _UNOPENED.match(text):
+            # A spreadsheet takes the apostrophe that starts a cell for a mark of text, and drops it.
+            text = f"'{text}"
         values: list[Scalar | Way] = []
         for item in items(text) if feature.many else filter(None, [text]):
             if feature.type == "reference":

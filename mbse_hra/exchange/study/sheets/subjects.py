@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable
 from contextlib import suppress
+from functools import cached_property
 from typing import NamedTuple
 
 from mbse_hra.exchange.study.names import split_name
@@ -89,9 +90,16 @@ class Subjects:
         name = split_name(text)
         found = [e for e in self.names.matches(name, sheet.kinds) if e not in self.facts.inside]
         if sheet is LIMITS:
-            found = found or [e for e in self.names.elements if e.value == text and e.kind in sheet.kinds]
+            found = found or self._by_identifier.get(text, [])
             return [e for e in found if e.kind in sheet.kinds and e not in self.facts.inside]
         return [e for e in found if len(name) > 1 or any(key in self.facts.of(e) for key in _TREE_KEYS)]
+
+    @cached_property
+    def _by_identifier(self) -> dict[str, list[Element]]:
+        found = defaultdict(list)
+        for element in (element for element in self.names.elements if element.kind is Kind.REQUIREMENT):
+            found[element.value].append(element)
+        return found
 
     def _in_full(self, name: Name) -> Name:
         is_full = name[:1] == (DEFAULT_PACKAGE,) or name[:1] in self.facts.own
