@@ -135,10 +135,10 @@ def _word(stereotype: str) -> str:
 
 _NODES = [
     name
-    for name in sorted(STEREOTYPES, key=lambda name: name not in ("OrGate", "AndGate", "BasicEvent"))
+    for name in sorted(STEREOTYPES, key=lambda name: name != "BasicEvent")
     if issubclass(getattr(hra, name), hra.TreeStatement) and "part" in STEREOTYPES[name].applies_to
 ]
-_NODES.sort(key=lambda name: name != "BasicEvent")
+_USUAL = ("probability", "failure_rate", "mission_time")
 _DECISION = frozenset({Kind.DECISION})
 _STEPS = frozenset({Kind.ACTION, Kind.ACTIVITY})
 _IN_ACTIVITY = Column("activity", "The activity that it is in.")
@@ -241,10 +241,10 @@ TREES = Sheet(
             "sequence's end states. Separate several with semicolons.",
             (INPUTS,),
         ),
-        _tag("probability", *_NODES),
+        *(_tag(tag, *_NODES) for tag in _USUAL),
         _DESCRIPTION,
         _tag("rationale", *_NODES),
-        *_tags(*_NODES, first=("probability", "failure_rate", "mission_time", "at_least", "occurs"))[1:],
+        *_tags(*_NODES, first=_USUAL)[len(_USUAL) :],
         *(
             Column(key.tag, f"For a functional event, what follows its {key.tag[3:]}.", (key,))
             for key in BRANCH_LINKS.values()

@@ -43,10 +43,6 @@ def row_identity(sheet: Sheet, row: Row) -> str:
     return digest(row.text("id") or row.text(sheet.new) or row.text(sheet.key))
 
 
-def row_name(sheet: Sheet, row: Row) -> str:
-    return digest(row.text(sheet.key), row.text("branch"))
-
-
 class Subjects:
     def __init__(self, facts: Facts, diagnostics: Diagnostics) -> None:
         self.facts, self.names, self.diagnostics = facts, facts.names, diagnostics
@@ -158,7 +154,8 @@ class Subjects:
         sheet, row, record = entry
         text, key = row.text("element"), row.text("id")
         at = row.at("element" if text else "id")
-        if sheet.key in row.cells and record.get(NAMED, row_name(sheet, row)) != row_name(sheet, row):
+        shown = digest(row.text(sheet.key).casefold())
+        if sheet.key in row.cells and record.get(NAMED, shown) != shown:
             cause = f"row {at.line} was written for '{text or key}', and now names '{row.text(sheet.key)}'"
             remedy = "to go by the new name, clear the row's element and id"
             raise refusal(Rule.AMBIGUOUS, row.at(sheet.key), cause, remedy)

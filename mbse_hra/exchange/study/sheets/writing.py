@@ -20,6 +20,7 @@ from mbse_hra.exchange.study.sheets.facts import Facts
 from mbse_hra.exchange.study.sheets.layout import FEATURES, FIELD, LINK, NONE, SHEETS, Column, Key, Sheet
 from mbse_hra.exchange.study.sheets.reading import read_sheets
 from mbse_hra.exchange.study.sheets.rows import Rows, SheetRow
+from mbse_hra.exchange.study.statements import DEFAULT_PACKAGE
 from mbse_hra.exchange.worksheet.excel_style import set_widths, text_cell
 from mbse_hra.exchange.worksheet.grid import Cell, Grid, Line
 from mbse_hra.foundation.csv_text import tidy
@@ -29,7 +30,7 @@ from mbse_hra.model import classes as hra
 from mbse_hra.model.reflection import Feature
 from mbse_hra.model.schema import ENUMS
 from mbse_hra.model.tag_values import Scalar, show
-from mbse_hra.sysml.graph import Kind
+from mbse_hra.sysml.graph import Element, Kind
 
 _FIRST_ROW = 3
 _SPARE_ROWS = 500
@@ -48,6 +49,7 @@ _WIDE = {
     "reason": 50,
     "rules": 30,
 }
+_NARROW = ("activity", "neighbours", "leads_to", "branch")
 _INPUT, _FIXED, _OPEN, _SHUT = "DDEBF7", "D9D9D9", "FFEB84", "EDEDED"
 _KINDS = (Kind.PART, Kind.ATTRIBUTE, Kind.BLOCK, Kind.REQUIREMENT, Kind.DEPENDENCY, Kind.PACKAGE)
 
@@ -170,7 +172,7 @@ def _lay_out(page: Any, sheet: Sheet, rows: Sequence[SheetRow]) -> None:
     for name in sheet.headings:
         longest = max((len(str(row.cells.get(name, ""))) for row in rows), default=0)
         least = 28 if name in (sheet.key, sheet.new) or sheet is layout.TAGS else _WIDE.get(name, 13)
-        widths.append(max(len(name) + 5, least, min(longest + 2, 44)))
+        widths.append(max(len(name) + 5, least, min(longest + 2, 26 if name in _NARROW else 44)))
     set_widths(page, widths)
     for number, column in enumerate(sheet.columns, 1):
         dimension = page.column_dimensions[get_column_letter(number)]
@@ -265,7 +267,17 @@ class _Lists:
         ]
         for kind in kinds:
             chosen += (element for element in named if element.kind is kind)
-        return [now.spell((element,)) for element in chosen[:_MOST_CHOICES]]
+        return [self._ending(element) for element in dict.fromkeys(chosen[:_MOST_CHOICES])]
+
+    def _ending(self, element: Element) -> str:
+        """As little of the name as will do, since a drop-down cuts a long one short."""
+        now, names = self._rows.now, self._rows.stored.names
+        stored = None if element in now.inside else names.by_id(element.id)
+        segments = names.segments(stored) if stored else ()
+        for ending in (segments[-length:] for length in range(1, len(segments))):
+            if names.matches(ending) == [stored] and (DEFAULT_PACKAGE, *ending) not in now.own:
+                return "::".join(ending)
+        return now.spell((element,))
 
 
 _WAIVED = (
