@@ -295,7 +295,7 @@ class Rows:
             cells.setdefault(sheet.key, self.stored.names.reference(element)[-1].partition(" (id ")[0])
             cells |= {"element": self.stored.spell((element,)), "id": identity}
             record[NEAR] = self._landmarks.mark(element)
-            record[NAMED] = digest(str(cells[sheet.key]).casefold())
+            record[NAMED] = digest(*(str(cells.get(c, "")).casefold() for c in (sheet.key, "branch")))
             record[SUBJECT] = digest(identity)
         else:
             cells |= {sheet.key: "", sheet.new or sheet.key: (name := self.now.short(identity, element.kind))}

@@ -154,9 +154,10 @@ class Subjects:
         sheet, row, record = entry
         text, key = row.text("element"), row.text("id")
         at = row.at("element" if text else "id")
-        shown = digest(row.text(sheet.key).casefold())
-        if sheet.key in row.cells and record.get(NAMED, shown) != shown:
-            cause = f"row {at.line} was written for '{text or key}', and now names '{row.text(sheet.key)}'"
+        shown = digest(*(row.text(column).casefold() for column in (sheet.key, "branch")))
+        is_shown = sheet.key in row.cells and (sheet is not BRANCHES or "branch" in row.columns)
+        if is_shown and record.get(NAMED, shown) != shown:
+            cause = f"row {at.line} was written for '{text or key}', and its name has been changed"
             remedy = "to go by the new name, clear the row's element and id"
             raise refusal(Rule.AMBIGUOUS, row.at(sheet.key), cause, remedy)
         element, mark = self.names.by_id(key), record.get(NEAR)
