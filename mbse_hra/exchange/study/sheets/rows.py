@@ -74,7 +74,7 @@ class Rows:
             if activities is None or any(holder in activities for holder in (element, *owners(element)))
         }
         self._is_narrowed = activities is not None
-        self._subjects = dict.fromkeys(self._with_facts())
+        self._subjects = dict.fromkeys(filter(self._is_more_than_rated, self._with_facts()))
         questions = [q for q in branches_and_loops(model) if q.activity.id in self._scope]
         self.sheets = {
             layout.BRANCHES.title: self._sheet(layout.BRANCHES, self._branches(questions)),
@@ -119,6 +119,11 @@ class Rows:
                     if self.stored.twin(identity) and not is_listed:
                         yield identity
             yield from (identity for identity in view.links if view.own_links(identity))
+
+    def _is_more_than_rated(self, identity: Identity) -> bool:
+        now, stored = self._facts(identity)
+        keys = (key for key in {**now, **stored} if key.group != FIELD or not isinstance(identity, str))
+        return any(not _is_rated(key) or self._remains(identity, key, now) for key in keys)
 
     def _facts(self, identity: Identity) -> tuple[dict[Key, Values], dict[Key, Values]]:
         """With the study, and without. What bears on no result is only in the model's own graph."""
