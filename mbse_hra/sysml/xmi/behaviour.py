@@ -31,8 +31,6 @@ class Behaviour:
             for called in self._resolve(element, node, _CALLS[metaclass], Kind.ACTIVITY)[:1]:
                 element.definition = called
                 element.name = element.name or called.name
-                if node.children and isinstance(called.handle, Node):
-                    self._arguments(node, called.handle)
         elif metaclass == "OpaqueAction":
             element.effect = body(node)
         elif metaclass in ("AcceptEventAction", "AcceptCallAction"):
@@ -49,25 +47,6 @@ class Behaviour:
         given = self._elements.of(holder)
         given.kind, given.name, given.generals, given.value = Kind.ATTRIBUTE, feature.name, (feature,), value
         return given
-
-    def _arguments(self, call: Node, called: Node) -> None:
-        """An argument pin matches the input parameter of its name. The other pins match the rest in order."""
-        inputs = [p for p in called.all("ownedParameter") if p.attributes.get("direction", "in")[:2] == "in"]
-        named = {p.attributes["name"]: p for p in inputs if p.attributes.get("name")}
-        pins = {pin: named.pop(pin.attributes.get("name", ""), None) for pin in call.all("argument")}
-        rest = (parameter for parameter in inputs if parameter not in pins.values())
-        for pin, matched in pins.items():
-            if (parameter := matched or next(rest, None)) is None or parameter.element is None:
-                continue
-            if metaclass_of(pin) == "ValuePin" and (value := pin.first("value")):
-                self.give(pin, parameter.element, value_text(value, self._workspace))
-            elif parameter.first("defaultValue") and pin in self._fed:
-                add_gap(self.give(pin, parameter.element, ""), "its value comes by a flow, which is not read")
-
-    @cached_property
-    def _fed(self) -> set[Node | Absent | None]:
-        flows = (made for made in self._elements.made if made.kind is Kind.OBJECT_FLOW)
-        return {self._workspace.reference(node_of(flow), "target") for flow in flows}
 
     def join(self, element: Element, node: Node) -> None:
         rule = node.first("joinSpec")

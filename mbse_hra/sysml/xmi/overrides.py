@@ -9,6 +9,7 @@ from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.sysml.graph import Element, Kind
 from mbse_hra.sysml.reuse import Reuse, add_gap, lineage, pass_on_gaps
 from mbse_hra.sysml.xmi.applications import base_of
+from mbse_hra.sysml.xmi.arguments import Arguments
 from mbse_hra.sysml.xmi.behaviour import Behaviour, Resolve
 from mbse_hra.sysml.xmi.elements import Elements, node_of
 from mbse_hra.sysml.xmi.metaclasses import metaclass_of
@@ -40,6 +41,7 @@ class Overrides:
             for element in made:
                 if old := self._resolve(element, node_of(element), feature, element.kind):
                     element.generals = tuple(dict.fromkeys((*element.generals, *old)))
+        Arguments(self._workspace, self._elements, self._give).read()
         for feature in self._in_use(_TYPES):
             for element in made:
                 for replaced in self._resolve(element, node_of(element), feature, element.kind):

@@ -94,8 +94,6 @@ class Structure:
                 element.definition = methods[0]
 
     def _property(self, element: Element, node: Node) -> None:
-        if element.generals:
-            return  # A pin, which is complete.
         feature = "classifier" if element.metaclass == "InstanceSpecification" else "type"
         if (target := self._workspace.reference(node, feature)) is not None:
             if target not in self._types:
