@@ -6,11 +6,11 @@ from collections.abc import Mapping
 from typing import Any, TypeVar
 
 from mbse_hra.exchange.worksheet.cells import comparable, from_cell, shows, to_cell
-from mbse_hra.exchange.worksheet.columns import rated_tags
+from mbse_hra.exchange.worksheet.columns import SNAPSHOT, rated_tags
 from mbse_hra.exchange.worksheet.inheritance import Inheritance, Inherited, bound_tag
 from mbse_hra.exchange.worksheet.names import Names
 from mbse_hra.exchange.worksheet.reading import Row
-from mbse_hra.exchange.worksheet.snapshot import Snapshot
+from mbse_hra.exchange.worksheet.snapshot import Snapshot, read_snapshot
 from mbse_hra.foundation.diagnostics import Diagnostics, InputError
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.model.annotations import tags
@@ -53,7 +53,7 @@ class Reviser:
                 continue
             if value == values.get(tag):
                 continue
-            if value is not None and tag in inherited and value == inherited[tag].value:
+            if tag in inherited and value == inherited[tag].value and not self._is_typed(row, feature):
                 value = None
             elif value is not None and self._is_as_written(feature, value, snapshot):
                 outdated.append((row, tag))
@@ -80,6 +80,12 @@ class Reviser:
         except InputError:
             return False
         return value is None or self._is_as_written(feature, value, snapshot)
+
+    def _is_typed(self, row: Row, feature: Feature) -> bool:
+        """A written row that has lost its snapshot still says that it inherits, though not what."""
+        if SNAPSHOT not in row.cells and "inherited_from" in row.cells:
+            return False
+        return not self.is_untouched(row, feature, read_snapshot(row.text(SNAPSHOT)))
 
     def _value(self, row: Row, feature: Feature, inherited: Inherited | None) -> Any:
         if inherited is not None and shows(row, feature, inherited.value, self._names):
