@@ -11,8 +11,9 @@ from mbse_hra.analyses.options import Options
 from mbse_hra.foundation.diagnostics import Diagnostics
 from mbse_hra.foundation.progress import Progress, silent
 from mbse_hra.foundation.rule_ids import Rule
+from mbse_hra.model import classes as hra
 from mbse_hra.model.annotations import info, own
-from mbse_hra.model.classes import Annotation, Assessment, BasicEvent, Chance, Element, Relationship
+from mbse_hra.model.classes import Annotation, Element, Relationship
 from mbse_hra.model.navigation import label, qualified_name
 from mbse_hra.model.results import Result
 from mbse_hra.occurrences.expansion import Occurrences
@@ -20,7 +21,7 @@ from mbse_hra.occurrences.expansion import Occurrences
 A = TypeVar("A", bound=Annotation)
 T = TypeVar("T")
 
-_VALUES = (Assessment, BasicEvent, Chance)
+_VALUES = (hra.Assessment, hra.BasicEvent, hra.Chance, hra.Gate, hra.HazardResponse, hra.TaskModel)
 
 
 class Study:

@@ -151,7 +151,7 @@ class Declarations:
     @cached_property
     def rated(self) -> dict[Element, None]:
         """What is or holds an assessment, an event or a chance."""
-        kinds = (hra.Assessment, hra.TreeStatement, hra.Chance, hra.HazardResponse)
+        kinds = (hra.Assessment, hra.TreeStatement, hra.Chance, hra.HazardResponse, hra.TaskModel)
         return self.holding(e for e in self.elements if any(isinstance(a, kinds) for a in e.annotations))
 
     def holding(self, elements: Iterable[Element]) -> dict[Element, None]:

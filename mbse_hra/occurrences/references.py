@@ -8,7 +8,7 @@ from typing import NamedTuple
 from mbse_hra.foundation.caps import NESTING
 from mbse_hra.model import classes as hra
 from mbse_hra.model.classes import Element
-from mbse_hra.model.inheritance import assessments
+from mbse_hra.model.inheritance import assessments, effective, lineage
 from mbse_hra.model.navigation import label, owners
 from mbse_hra.occurrences.declarations import Path
 from mbse_hra.occurrences.tree import Occurrence, Tree
@@ -137,6 +137,8 @@ class References:
         if others_ or first.gap:
             return own._replace(doubt=f"'{name}' is used several times")
         meaning = self.descend(first, rest)
+        if not rest and _overrides_response(first.found[0], definition):
+            return meaning
         if not directly or all(self._is_alike(usage, meaning, own, bool(rest)) for usage in first.found[:1]):
             return meaning
         return own._replace(doubt=f"'{label(first.found[0].declaration)}' overrides '{name}'")
@@ -189,6 +191,14 @@ class References:
         if scope is None:
             roots = [root for root in self._tree.roots if root.declaration is path[0]]
             yield self.descend(Meaning(roots), path[1:])
+
+
+def _overrides_response(call: Occurrence, behaviour: Element) -> bool:
+    """Whether it calls a hazard response, and states facts or values of its own."""
+    if not (isinstance(behaviour, hra.Activity) and effective(behaviour, hra.HazardResponse)):
+        return False
+    added = set(call.shape.line).difference(lineage(behaviour))
+    return any(e.children or hra.HazardResponse in map(type, e.annotations) for e in added)
 
 
 def _can_hold(reference: Occurrence, count: int) -> bool:

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from math import fsum
 from typing import Literal, NamedTuple
 
+from mbse_hra.analyses.other_results import check_step
 from mbse_hra.analyses.procedures.labels import chosen_name, is_answer, is_else, yes_branch
 from mbse_hra.analyses.procedures.steps import DECISIONS, Edge, Findings, Step
 from mbse_hra.analyses.procedures.vocabulary import Vocabulary
@@ -68,6 +69,7 @@ class Behaviour:
         self._tasks: dict[tuple[Step, Element], list[Step]] = defaultdict(list)
         self._people: set[Element] = set()
         for step in root.inside():
+            findings.failed |= not (step.implied or check_step(study, step.element))
             if step.kind in ("task", "check"):
                 self._people.update(_performers([step]))
                 for owner in step.owners():

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from graphlib import CycleError, TopologicalSorter
 
+from mbse_hra.analyses.other_results import check_step
 from mbse_hra.analyses.study import Study
 from mbse_hra.analyses.tasks.assessed import assessments
 from mbse_hra.analyses.tasks.dependences import Dependences, Link
@@ -152,6 +153,10 @@ class Sequences:
                     f"'{label(child)}' stands for several runs of a task, which a sequence cannot tell apart"
                 )
                 findings.append(Finding(Rule.UNSUPPORTED, "", cause, "give each run an action of its own"))
+            elif not check_step(self._study, child):
+                findings.append(
+                    Finding(Rule.UNSUPPORTED, "", "a step of the sequence cannot count", "mend it")
+                )
             elif is_assessed:
                 before[canonical(child)] = []
             elif own(child, Procedure):

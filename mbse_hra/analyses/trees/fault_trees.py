@@ -287,7 +287,7 @@ class FaultTrees:
                 return None
             node = result_event(study, element, result, self._names[element])
             node.id, self.sources[node] = self._labels.ids[element], element
-            if result.kind == "task" and element not in study.work:
+            if result.kind in ("task", "hazard_response") and element not in study.work:
                 study.warn_of_hidden_inputs(element)
             links = study.shared(Dependences).of(element)
             earlier = zip(below, links, strict=True)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from functools import cache
 
+from mbse_hra.analyses.trees.differing_calls import warn_of_differing_calls
 from mbse_hra.analyses.trees.events import has_own_value, is_rated_event
 from mbse_hra.analyses.trees.forest import Forest
 from mbse_hra.analyses.trees.structure import Structure
@@ -43,6 +44,7 @@ def check_omissions(forest: Forest) -> None:
     if not forest.study.diagnostics.errors:
         _warn_of_unused(forest)
         _check_definitions(forest)
+        warn_of_differing_calls(forest)
 
 
 def _check_leaf(structure: Structure, event: Element, role: hra.BasicEvent | hra.HouseEvent) -> None:
