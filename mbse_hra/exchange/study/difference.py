@@ -49,7 +49,8 @@ def difference(
     applications = [
         application
         for key in {**after, **before}
-        if key not in owned
+        # A reader may make further elements for what is annotated, such as a satisfy with a body.
+        if key not in owned and key in elements
         for application in _applications(elements[key], before.get(key), after.get(key), elements)
     ]
     return Difference(applications, additions)
