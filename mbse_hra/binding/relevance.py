@@ -75,6 +75,9 @@ def _needs(element: Element) -> list[Element | None]:
         needs += [child for child in element.children if child.kind in _VARIABLES]
     for annotation in element.annotations:
         for tag in annotation.tags.values():
-            needs += [value for value in tag.values if isinstance(value, Element)]
-            needs += [step for path in tag.paths for step in path]
+            for value in tag.values:
+                if isinstance(value, Element):
+                    needs.append(value)
+            for path in tag.paths:
+                needs += path
     return needs

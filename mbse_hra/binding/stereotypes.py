@@ -8,10 +8,11 @@ from typing import Any
 
 from mbse_hra.foundation.diagnostics import Diagnostics, InputError, Location, closest, refusal, suggest
 from mbse_hra.foundation.rule_ids import Rule
+from mbse_hra.foundation.tuples import built
 from mbse_hra.model import classes as hra
 from mbse_hra.model.navigation import label, path_name, qualified_name
 from mbse_hra.model.reflection import ClassInfo, Feature, Origin
-from mbse_hra.model.schema import CLASSES
+from mbse_hra.model.schema import CLASSES, ENUMS
 from mbse_hra.model.tag_values import parse_scalar
 from mbse_hra.sysml.graph import Annotation, Element, Kind, Opaque, Symbol, Value
 
@@ -59,6 +60,9 @@ def _bind_tags(
         if feature is None:
             _report_unknown_tag(name, info, at, problems)
             continue
+        if name not in values and (value := _plain_value(feature, tag.values)) is not None:
+            values[name], origins[name] = value, built(Origin, (at, "model", None))
+            continue
         try:
             parameter = _parameter(feature, tag.values)
             if parameter is not None and isinstance(annotation, hra.Statement):
@@ -81,6 +85,17 @@ def _bind_tags(
     annotation.origins = origins
 
 
+def _plain_value(feature: Feature, given: tuple[Value, ...]) -> str | None:
+    """Text or a literal that is right as it stands, as most are."""
+    if len(given) != 1 or feature.many:
+        return None
+    (value,) = given
+    if feature.type == "enum":
+        name = value.name if type(value) is Symbol and value.qualifier == feature.target else value
+        return name if type(name) is str and name in ENUMS[feature.target].literals else None
+    return value if feature.type == "string" and type(value) is str and value.strip() else None
+
+
 def _parameter(feature: Feature, given: tuple[Value, ...]) -> Element | None:
     """The attribute that is assigned to a tag in place of a value."""
     if feature.type != "reference" and len(given) == 1:
@@ -93,6 +108,8 @@ def _parameter(feature: Feature, given: tuple[Value, ...]) -> Element | None:
 def _value(
     feature: Feature, given: tuple[Value, ...], at: Location | None, bound: Mapping[Element, hra.Element]
 ) -> Any:
+    if len(given) == 1 and not feature.many:
+        return _item(feature, given[0], at, bound)
     items = [_item(feature, value, at, bound) for value in given]
     items = [item for item in items if item is not None]
     if feature.many:

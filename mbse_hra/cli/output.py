@@ -29,9 +29,10 @@ def print_status(text: str) -> None:
 
 
 def print_json(document: object) -> None:
-    import json
+    from mbse_hra.foundation.json_text import indented
 
-    click.echo(json.dumps(document, indent=2, ensure_ascii=False, allow_nan=False))
+    # JSON holds no escape codes, and with color, click does not search it for them.
+    click.echo(indented(document), color=True)
 
 
 def print_diagnostics(diagnostics: Iterable[Diagnostic], *, every: bool = False) -> None:

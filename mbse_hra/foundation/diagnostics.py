@@ -22,8 +22,8 @@ class Location(NamedTuple):
     entry: str = ""
 
     def __str__(self) -> str:
-        file = f"{self.file}!{self.entry}" if self.entry else self.file
-        return f"{file}:{max(self.line, 1)}:{max(self.column, 1)}"
+        file, line, column, entry = self
+        return f"{file}{entry and f'!{entry}'}:{line if line > 1 else 1}:{column if column > 1 else 1}"
 
 
 class Diagnostic(NamedTuple):

@@ -15,6 +15,8 @@ def narrow(text: str) -> str:
 
 def printable(text: str) -> str:
     """One line that cannot steer a terminal or forge a line of a log."""
+    if text.isprintable():
+        return text
     return _CONTROLS.sub(lambda found: " " if found[0].isspace() else ascii(found[0])[1:-1], text)
 
 

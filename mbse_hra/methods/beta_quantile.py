@@ -38,14 +38,19 @@ def beta_quantile(a: float, b: float, q: float) -> float:
 
 def _fraction(a: float, b: float, x: float) -> float:
     """The continued fraction of the incomplete beta function (DLMF 8.17.22), by Lentz's method."""
-    value, above, below = 1.0, 1.0, 0.0
-    for n in range(1, 20_000):
-        m = n // 2
-        top = -(a + m) * (a + b + m) if n % 2 else m * (b - m)
-        term = top * x / ((a + n - 1) * (a + n))
-        below = 1 / ((1 + term * below) or 1e-300)
-        above = (1 + term / above) or 1e-300
+    value, above, below, m, n, both = 1.0, 1.0, 0.0, 0.0, 1.0, a + b
+    # Each round takes an odd term and an even one. Counting in floats is quicker.
+    while n < 20_000.0:
+        term = -(a + m) * (both + m) * x / ((a + n - 1.0) * (a + n))
+        below = 1.0 / ((1.0 + term * below) or 1e-300)
+        above = (1.0 + term / above) or 1e-300
         value *= above * below
-        if n % 2 and abs(above * below - 1) < 1e-15:
+        if -1e-15 < above * below - 1.0 < 1e-15:
             break
+        m, n = m + 1.0, n + 1.0
+        term = m * (b - m) * x / ((a + n - 1.0) * (a + n))
+        below = 1.0 / ((1.0 + term * below) or 1e-300)
+        above = (1.0 + term / above) or 1e-300
+        value *= above * below
+        n += 1.0
     return 1 / value

@@ -8,15 +8,17 @@ from __future__ import annotations
 
 import csv
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from mbse_hra.foundation.diagnostics import Location, refusal, suggest
 from mbse_hra.foundation.plain_text import narrow
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.model.results import Input
+
+T = TypeVar("T")
 
 PROVENANCE = ("source", "status", "column_status", "note")
 RECALLED = "recalled"
@@ -93,12 +95,21 @@ class Catalogue:
 
     def __init__(self, changed: Mapping[str, Table] | None = None) -> None:
         self._changed = changed or {}
+        self._prepared: dict[object, Any] = {}
 
     def table(self, name: str) -> Table:
         return self._changed.get(name) or _shipped(name)
 
     def row(self, table: str, key: str) -> Row:
-        return self.table(table).require(key)
+        found = self._changed.get(table) or _shipped(table)
+        return found.rows.get(key) or found.require(key)
+
+    def prepared(self, prepare: Callable[[Catalogue], T]) -> T:
+        """``prepare(self)``, computed once: how a method keeps its tables in the form that it needs."""
+        if prepare not in self._prepared:
+            self._prepared[prepare] = prepare(self)
+        found: T = self._prepared[prepare]
+        return found
 
 
 def table_names() -> list[str]:

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
+from functools import cache
 from typing import NamedTuple
 
 from mbse_hra.foundation.rule_ids import Rule
+from mbse_hra.foundation.tuples import built
 from mbse_hra.methods.catalogue import Catalogue
 from mbse_hra.methods.estimate import Change, Finding, RatingError, Ratings
 from mbse_hra.model.results import Input, Step
@@ -94,42 +96,59 @@ def counts(effects: Effects) -> tuple[int, int]:
 
 
 def any_rated(ratings: Ratings) -> bool:
-    return any(cpc in ratings for cpc in CPCS)
+    return not ratings.keys().isdisjoint(CPCS)
 
 
 def conditions(ratings: Ratings, catalogue: Catalogue, default_policy: str) -> Conditions:
     if not any_rated(ratings):
         remedy = "rate them on the task, or in a Context that it refers to, is inside or is performed by"
         raise RatingError(Finding(Rule.MISSING_INPUT, "", "no CPC is rated", remedy))
-    levels = catalogue.table("cream_cpc_levels").rows
-    assessed, inputs = {}, []
-    for cpc in CPCS:
-        rating = ratings.get(cpc, "not_used")
-        if rating in EFFECTS:
-            assessed[cpc] = rating
-        elif rating != "not_used":
-            inputs.append(levels[f"{cpc}.{rating}"].input("effect"))
-            assessed[cpc] = str(inputs[-1].value)
-    policy = ratings.get("adjustment", default_policy)
-    effects, moved = dict(assessed), {}
-    if policy != "none":
-        for cpc, rule in catalogue.table("cream_cpc_dependencies").rows.items():
+    rules, policy = catalogue.prepared(_Rules), ratings.get("adjustment", default_policy)
+    given = tuple(map(ratings.get, CPCS))
+    assessed, effects, moved = rules.adjusted(policy, *map(dict.get, rules.effects, given))
+    inputs = tuple(filter(None, map(dict.get, rules.cells, given)))
+    return built(Conditions, (ratings, policy, assessed, effects, moved, inputs))
+
+
+class _Rules:
+    """A catalogue's levels and dependencies. The lists have an item for each CPC, by its rating."""
+
+    def __init__(self, catalogue: Catalogue) -> None:
+        levels = catalogue.table("cream_cpc_levels").rows
+        self.cells = [{each: levels[f"{cpc}.{each}"].input("effect") for each in LEVELS[cpc]} for cpc in CPCS]
+        self.effects = [
+            {level: str(cell.value) for level, cell in cells.items()} | {effect: effect for effect in EFFECTS}
+            for cells in self.cells
+        ]
+        self._dependencies = [
+            (cpc, row.text("depends_on").split(), row.number("threshold"), row)
+            for cpc, row in catalogue.table("cream_cpc_dependencies").rows.items()
+        ]
+        self.adjusted = cache(self._adjusted)
+
+    def _adjusted(
+        self, policy: str, *stated: str | None
+    ) -> tuple[Effects, Effects, Mapping[str, tuple[Input, ...]]]:
+        assessed = {cpc: effect for cpc, effect in zip(CPCS, stated, strict=True) if effect}
+        effects, moved = assessed, {}
+        for cpc, depends_on, threshold, row in self._dependencies if policy != "none" else ():
             if cpc not in assessed or (policy == "hollnagel" and assessed[cpc] != "not_significant"):
                 continue
-            others = [assessed.get(other) for other in rule.text("depends_on").split()]
-            pull = next(
-                (e for e in ("reduced", "improved") if others.count(e) >= rule.number("threshold")), None
-            )
-            if pull is not None and pull != assessed[cpc] and pull in _RATINGS[cpc]:
-                effects[cpc], moved[cpc] = pull, (rule.input("depends_on"), rule.input("threshold"))
-    return Conditions(ratings, policy, assessed, effects, moved, tuple(inputs))
+            count = list(map(assessed.get, depends_on)).count
+            pull = "reduced" if count("reduced") >= threshold else "improved"
+            if count(pull) >= threshold and pull != assessed[cpc] and pull in _RATINGS[cpc]:
+                effects, moved[cpc] = effects | {cpc: pull}, (row.input("depends_on"), row.input("threshold"))
+        return assessed, effects, moved
 
 
 def changes(ratings: Ratings, catalogue: Catalogue) -> Iterable[Change]:
     """Each better rating of each CPC that is used, the smaller steps first."""
-    for cpc in CPCS:
-        rating = ratings.get(cpc, "not_used")
-        if rating != "not_used":
-            scale = [e for e in EFFECTS if e in _RATINGS[cpc]] if rating in EFFECTS else LEVELS[cpc]
-            for better in reversed(scale[: scale.index(rating)]):
-                yield Change(cpc, better, f"{cpc} from {rating} to {better}")
+    return [change for cpc in CPCS for change in _better(cpc, ratings.get(cpc, "not_used"))]
+
+
+@cache
+def _better(cpc: str, rating: str) -> list[Change]:
+    if rating == "not_used":
+        return []
+    scale = [e for e in EFFECTS if e in _RATINGS[cpc]] if rating in EFFECTS else LEVELS[cpc]
+    return [Change(cpc, to, f"{cpc} from {rating} to {to}") for to in reversed(scale[: scale.index(rating)])]

@@ -6,7 +6,7 @@ import math
 
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.methods.catalogue import Catalogue, Row
-from mbse_hra.methods.cpcs import Effects, any_rated, conditions, counts
+from mbse_hra.methods.cpcs import Conditions, Effects, any_rated, conditions, counts
 from mbse_hra.methods.distributions import NO_SPREAD, Distribution
 from mbse_hra.methods.estimate import (
     Estimate,
@@ -25,9 +25,8 @@ _LARGEST_EXPONENT = 100.0
 
 
 def control_mode(effects: Effects, catalogue: Catalogue) -> Input:
-    return catalogue.row("cream_control_mode_grid", "improved_{}.reduced_{}".format(*counts(effects))).input(
-        "mode"
-    )
+    improved, reduced = counts(effects)
+    return catalogue.row("cream_control_mode_grid", f"improved_{improved}.reduced_{reduced}").cells["mode"]
 
 
 def cpc_sum(effects: Effects) -> int:
@@ -40,11 +39,8 @@ def basic(ratings: Ratings, catalogue: Catalogue) -> Estimate:
     if "error_factor" in ratings:
         cause = "error_factor is no input of cream-basic, whose bounds are the control mode's interval"
         raise RatingError(Finding(Rule.FOREIGN_INPUT, "error_factor", cause, "remove it"))
-    found = conditions(ratings, catalogue, ratings.get("default_adjustment", "hollnagel"))
-    mode = control_mode(found.effects, catalogue)
-    interval = catalogue.row("cream_control_modes", str(mode.value))
+    found, mode, interval, value = _basic(ratings, catalogue)
     lower, upper = interval.number("lower"), interval.number("upper")
-    value = min(max(math.sqrt(lower * upper), lower), upper)
 
     def derive() -> list[Step]:
         lines = [
@@ -68,13 +64,34 @@ def basic(ratings: Ratings, catalogue: Catalogue) -> Estimate:
     )
 
 
+def basic_value(ratings: Ratings, catalogue: Catalogue) -> float:
+    return _basic(ratings, catalogue)[-1]
+
+
+def _basic(ratings: Ratings, catalogue: Catalogue) -> tuple[Conditions, Input, Row, float]:
+    found = conditions(ratings, catalogue, ratings.get("default_adjustment", "hollnagel"))
+    mode = control_mode(found.effects, catalogue)
+    interval = catalogue.row("cream_control_modes", str(mode.value))
+    lower, upper = interval.number("lower"), interval.number("upper")
+    return found, mode, interval, min(max(math.sqrt(lower * upper), lower), upper)
+
+
+def sun_value(ratings: Ratings, catalogue: Catalogue) -> float:
+    effects = conditions(ratings, catalogue, "none").effects
+    return min(1.0, _equation_5(catalogue.row("cream_sun", "equation_5"), *counts(effects)))
+
+
+def _equation_5(row: Row, improved: int, reduced: int) -> float:
+    return row.number("nominal") * math.exp(_bounded(row.number("slope") * (improved / 7 - reduced / 9)))
+
+
 def sun(ratings: Ratings, catalogue: Catalogue) -> Estimate:
     """Sun, Li, Gong and Xie (2012), equation 5."""
     found = conditions(ratings, catalogue, "none")
     row = catalogue.row("cream_sun", "equation_5")
     nominal, slope = row.number("nominal"), row.number("slope")
     improved, reduced = counts(found.effects)
-    raw = nominal * math.exp(_bounded(slope * (improved / 7 - reduced / 9)))
+    raw = _equation_5(row, improved, reduced)
     value, cap = capped(raw)
     each = {"improved": math.exp(_bounded(slope / 7)), "reduced": math.exp(_bounded(-slope / 9))}
 

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
+from functools import cache, partial
 
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.methods.catalogue import Catalogue, Row
@@ -37,25 +39,21 @@ def extended(ratings: Ratings, catalogue: Catalogue) -> Estimate:
     details = {"failure_type": failure.key, "cognitive_function": function, "weighting": weighting}
     warnings = [*found.warnings(), *_guidance(failure, activity, catalogue)]
 
+    weighted = _weighted(found, function, catalogue)
+    factors, cells = [factor for factor, _ in weighted], [cell for _, cell in weighted]
     if weighting == "control_mode":
         mode = control_mode(found.effects, catalogue)
-        cell = catalogue.row("cream_control_mode_weights", str(mode.value)).input("weight")
-        factors = [Factor("control mode", str(mode.value), float(cell.value))]
-        inputs = [*found.inputs(lambda effects: control_mode(effects, catalogue).value), mode, cell]
+        inputs = [*found.inputs(lambda effects: control_mode(effects, catalogue).value), mode, *cells]
         details["control_mode"] = mode.value
     else:
 
-        def weights(effects: Effects) -> list[tuple[str, Input]]:
-            return [_weights(found, cpc, effect, function, catalogue)[-1] for cpc, effect in effects.items()]
+        def weights(effects: Effects) -> list[float]:
+            return [factor.multiplier for factor, _ in _by_cpc(found, effects, function, catalogue)]
 
-        chosen = weights(found.effects)
-        factors = [
-            Factor(cpc, level, float(w.value)) for cpc, (level, w) in zip(found.effects, chosen, strict=True)
-        ]
-        inputs = [*found.inputs(lambda e: [w.value for _, w in weights(e)]), *(w for _, w in chosen)]
+        inputs = [*found.inputs(weights), *cells]
         warnings += _vague_ratings(found, function, catalogue)
 
-    multiplier = math.prod(factor.multiplier for factor in factors)
+    multiplier = math.prod([factor.multiplier for factor in factors])
     value, cap = capped(nominal * multiplier)
 
     def derive() -> list[Step]:
@@ -78,6 +76,30 @@ def extended(ratings: Ratings, catalogue: Catalogue) -> Estimate:
         derive=derive,
     )
     return estimate if "error_factor" in ratings else scaled(estimate, failure, multiplier)
+
+
+def extended_value(ratings: Ratings, catalogue: Catalogue) -> float:
+    failure = catalogue.row("cream_failure_types", ratings["failure_type"])
+    weighted = _weighted(conditions(ratings, catalogue, "hollnagel"), failure.text("function"), catalogue)
+    return min(1.0, failure.number("nominal") * math.prod([factor.multiplier for factor, _ in weighted]))
+
+
+def _weighted(found: Conditions, function: str, catalogue: Catalogue) -> list[tuple[Factor, Input]]:
+    if found.ratings.get("weighting") != "control_mode":
+        return _by_cpc(found, found.effects, function, catalogue)
+    mode = str(control_mode(found.effects, catalogue).value)
+    cell = catalogue.row("cream_control_mode_weights", mode).input("weight")
+    return [(Factor("control mode", mode, float(cell.value)), cell)]
+
+
+def _by_cpc(
+    found: Conditions, effects: Effects, function: str, catalogue: Catalogue
+) -> list[tuple[Factor, Input]]:
+    weights, ratings, assessed = catalogue.prepared(_weigher), found.ratings, found.assessed
+    return [
+        weights(cpc, ratings[cpc] if effect == assessed[cpc] else effect, function)[-1]
+        for cpc, effect in effects.items()
+    ]
 
 
 def _failure_type(ratings: Ratings, activity: Row | None, catalogue: Catalogue) -> Row:
@@ -114,31 +136,32 @@ def _guidance(failure: Row, activity: Row | None, catalogue: Catalogue) -> list[
     return [Finding(Rule.UNUSUAL_FAILURE_TYPE, "failure_type", cause, remedy)]
 
 
-def _weights(
-    found: Conditions, cpc: str, effect: str, function: str, catalogue: Catalogue
-) -> list[tuple[str, Input]]:
-    """The levels that the CPC may be at, with their weights, the heaviest last."""
-    rating = found.ratings[cpc]
-    if rating not in EFFECTS and effect == found.assessed[cpc]:
-        levels = [rating]
-    else:
+def _weigher(catalogue: Catalogue) -> Callable[[str, str, str], list[tuple[Factor, Input]]]:
+    return cache(partial(_weights, catalogue))
+
+
+def _weights(catalogue: Catalogue, cpc: str, rating: str, function: str) -> list[tuple[Factor, Input]]:
+    """The levels that a CPC with this level or effect may be at, with their weights, the heaviest last."""
+    levels = [rating]
+    if rating in EFFECTS:
         effects = catalogue.table("cream_cpc_levels").rows
-        levels = [level for level in LEVELS[cpc] if effects[f"{cpc}.{level}"].text("effect") == effect]
+        levels = [level for level in LEVELS[cpc] if effects[f"{cpc}.{level}"].text("effect") == rating]
     if not levels:
-        cause = f"no level of {cpc} has the effect {effect} in cream_cpc_levels, so it has no weight"
+        cause = f"no level of {cpc} has the effect {rating} in cream_cpc_levels, so it has no weight"
         raise RatingError(Finding(Rule.MISSING_INPUT, cpc, cause, "mend the catalogue, or rate a level"))
     weights = catalogue.table("cream_cpc_weights").rows
     cells = [(level, weights[f"{cpc}.{level}"].input(function)) for level in levels]
-    return sorted(cells, key=lambda pair: float(pair[1].value))
+    factors = [(Factor(cpc, level, float(cell.value)), cell) for level, cell in cells]
+    return sorted(factors, key=lambda pair: pair[0].multiplier)
 
 
 def _vague_ratings(found: Conditions, function: str, catalogue: Catalogue) -> list[Finding]:
     findings = []
     for cpc, effect in found.effects.items():
         if found.ratings[cpc] == effect:
-            options = _weights(found, cpc, effect, function, catalogue)
-            (light, low), (heavy, high) = options[0], options[-1]
-            if low.value != high.value:
+            options = catalogue.prepared(_weigher)(cpc, effect, function)
+            (_, light, low), (_, heavy, high) = options[0][0], options[-1][0]
+            if low != high:
                 cause = f"{cpc} is {effect}, which is {light} or {heavy}, so the heavier weight is taken"
                 findings.append(Finding(Rule.AMBIGUOUS, cpc, cause, "rate it by its level"))
     return findings

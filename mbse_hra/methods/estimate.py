@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from mbse_hra.foundation.diagnostics import suggest
 from mbse_hra.foundation.rule_ids import Rule
+from mbse_hra.foundation.tuples import built
 from mbse_hra.methods.catalogue import Row, Table
 from mbse_hra.methods.distributions import NO_SPREAD, Distribution
 from mbse_hra.model.results import Bounds, Input, Result, Step
@@ -69,6 +70,7 @@ class Estimate(NamedTuple):
     spellings: Mapping[str, str] = MappingProxyType({})
     """The standard spelling of free-text tags, so that a digest does not change with how they are typed."""
     derive: Callable[[], Iterable[Step]] = tuple
+    """The last field, as ``then`` needs it to be."""
 
     @property
     def distribution(self) -> Distribution:
@@ -84,7 +86,7 @@ class Estimate(NamedTuple):
     def then(self, step: Callable[[], Step]) -> Estimate:
         """With one more step at the end of the derivation."""
         earlier = self.derive
-        return self._replace(derive=lambda: (*earlier(), step()))
+        return built(Estimate, (*self[:-1], lambda: (*earlier(), step())))
 
 
 def figure(number: float) -> str:
@@ -129,7 +131,7 @@ def scaled(estimate: Estimate, row: Row, multiplier: float) -> Estimate:
     """With the row's ``lower`` and ``upper``, if it has them, multiplied as its ``nominal`` was."""
     if "lower" not in row.cells:
         return estimate
-    nominal, low, high = (row.number(column) for column in ("nominal", "lower", "upper"))
+    nominal, low, high = map(row.number, ("nominal", "lower", "upper"))
     lower, upper = min(1.0, low * multiplier), min(1.0, high * multiplier)
 
     def step() -> Step:

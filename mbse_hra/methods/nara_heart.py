@@ -44,7 +44,7 @@ def estimate(method: str, ratings: Ratings, catalogue: Catalogue) -> Estimate:
     if findings:
         raise RatingError(*findings)
     nominal = task.number("nominal")
-    effects = [(row.number("max_effect") - 1) * proportion + 1 for row, proportion in epcs]
+    effects = _effects(epcs)
     multiplier = math.prod(effects)
     value, cap = capped(nominal * multiplier)
 
@@ -74,6 +74,16 @@ def estimate(method: str, ratings: Ratings, catalogue: Catalogue) -> Estimate:
     return found if "error_factor" in ratings else scaled(found, task, multiplier)
 
 
+def value(method: str, ratings: Ratings, catalogue: Catalogue) -> float:
+    epcs, _ = _read_epcs(ratings.get("epcs", ""), catalogue.table(f"{method}_epc"), method)
+    nominal = catalogue.row(f"{method}_gtt", ratings["generic_task"]).number("nominal")
+    return min(1.0, nominal * math.prod(_effects(epcs)))
+
+
+def _effects(epcs: list[tuple[Row, float]]) -> list[float]:
+    return [(row.number("max_effect") - 1) * proportion + 1 for row, proportion in epcs]
+
+
 def changes(method: str, ratings: Ratings, catalogue: Catalogue) -> Iterable[Change]:
     """Only the strongest EPC can be the best one to remove."""
     epcs, _ = _read_epcs(ratings.get("epcs", ""), catalogue.table(f"{method}_epc"), method)
@@ -95,8 +105,8 @@ def _read_epcs(text: str, table: Table, method: str) -> tuple[list[tuple[Row, fl
     def refuse(rule: Rule, cause: str, remedy: str) -> None:
         findings.append(Finding(rule, "epcs", cause, remedy))
 
-    for item in filter(None, (part.strip() for part in _SEPARATOR.split(text))):
-        code, colon, amount = (part.strip() for part in item.partition(":"))
+    for item in filter(None, map(str.strip, _SEPARATOR.split(text))):
+        code, colon, amount = map(str.strip, item.partition(":"))
         number = _PROPORTION.fullmatch(amount)
         if not colon or number is None:
             remedy = "write each as its number and proportion, as in '3:0.9; 8:0.75'"
@@ -114,4 +124,4 @@ def _read_epcs(text: str, table: Table, method: str) -> tuple[list[tuple[Row, fl
             refuse(Rule.DUPLICATE, f"EPC {row.key} is given twice", "keep one")
         else:
             found[row.key] = row, proportion
-    return [found[key] for key in sorted(found, key=lambda key: (len(key), key))], findings
+    return [found[key] for key in sorted(sorted(found), key=len)], findings

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from functools import cache
 from importlib import import_module
 from typing import Any, NamedTuple
 
@@ -25,6 +26,7 @@ from mbse_hra.model.results import Step
 
 # Counts past this are no longer exact as floating-point numbers.
 _MOST_OPPORTUNITIES = 10**15
+_COUNTS = ("observed_errors", "opportunities")
 
 
 class Definition(NamedTuple):
@@ -32,6 +34,8 @@ class Definition(NamedTuple):
     changes: Callable[[Ratings, Catalogue], Iterable[Change]]
     source: str
     tables: tuple[str, ...]
+    value: Callable[[Ratings, Catalogue], float] | None = None
+    """The estimate's value alone, for ratings that are known to be sound. Each change is tried with it."""
 
 
 class Improvement(NamedTuple):
@@ -43,7 +47,8 @@ class Improvement(NamedTuple):
 
 def _lazy(module: str, function: str, *first: str) -> Callable[[Ratings, Catalogue], Any]:
     """A function whose module is imported only if a model uses it, which keeps a small run quick."""
-    return lambda *rest: getattr(import_module(f"mbse_hra.methods.{module}"), function)(*first, *rest)
+    found = cache(lambda: getattr(import_module(f"mbse_hra.methods.{module}"), function))
+    return lambda *rest: found()(*first, *rest)
 
 
 _CPC_TABLES = ("cream_cpc_levels", "cream_cpc_dependencies")
@@ -61,8 +66,11 @@ METHODS = {
         cpcs.changes,
         "Hollnagel 1998",
         (*_CPC_TABLES, "cream_control_mode_grid", "cream_control_modes"),
+        cream.basic_value,
     ),
-    "cream-sun": Definition(cream.sun, cpcs.changes, "Sun et al. 2012", (*_CPC_TABLES, "cream_sun")),
+    "cream-sun": Definition(
+        cream.sun, cpcs.changes, "Sun et al. 2012", (*_CPC_TABLES, "cream_sun"), cream.sun_value
+    ),
     "cream-bedford": Definition(
         cream.bedford, cpcs.changes, "Bolton et al. 2021", (*_CPC_TABLES, "cream_bedford")
     ),
@@ -71,6 +79,7 @@ METHODS = {
         cpcs.changes,
         "Hollnagel 1998",
         (*_EXTENDED_TABLES, *_CPC_TABLES, "cream_control_mode_grid"),
+        _lazy("cream_extended", "extended_value"),
     ),
     **{
         name: Definition(
@@ -78,6 +87,7 @@ METHODS = {
             _lazy("nara_heart", "changes", name),
             source,
             (f"{name}_gtt", f"{name}_epc"),
+            _lazy("nara_heart", "value", name),
         )
         for name, source in (("nara", "Kirwan et al. 2004"), ("heart", "Williams 1986"))
     },
@@ -86,6 +96,7 @@ METHODS = {
         _lazy("spar_h", "changes"),
         "NUREG/CR-6883",
         ("sparh_nominal", "sparh_psf", "sparh_rules", "sparh_dependence"),
+        _lazy("spar_h", "value"),
     ),
     "therp": Definition(
         therp.estimate,
@@ -104,10 +115,7 @@ def assess(method: str, ratings: Ratings, catalogue: Catalogue) -> Estimate:
         from mbse_hra.methods.plugins import estimate as compute
     if findings := _check_counts(ratings):
         try:
-            compute(
-                {tag: v for tag, v in ratings.items() if tag not in ("observed_errors", "opportunities")},
-                catalogue,
-            )
+            compute({tag: value for tag, value in ratings.items() if tag not in _COUNTS}, catalogue)
         except RatingError as error:
             # Without its counts, direct would also miss a HEP.
             findings += error.findings if method != "direct" else ()
@@ -125,6 +133,8 @@ def completed(estimate: Estimate, ratings: Ratings) -> Estimate:
         from mbse_hra.methods.updating import update
 
         estimate = update(estimate, ratings["observed_errors"], ratings["opportunities"])
+    if not estimate.bound_inputs:
+        return estimate
     return estimate._replace(inputs=(*estimate.inputs, *estimate.bound_inputs), bound_inputs=())
 
 
@@ -133,17 +143,24 @@ def best_change(method: str, ratings: Ratings, catalogue: Catalogue) -> Improvem
     if not method:
         return None
     definition = METHODS[method]
-    # An error factor spares the method the work of its own bounds, and leaves the value as it is.
-    quick = {"error_factor": 1.0} if method == "spar-h" else {}
-    best, lowest = None, definition.estimate({**ratings, **quick}, catalogue).value
-    for change in definition.changes(ratings, catalogue):
-        value = definition.estimate({**ratings, **quick, change.tag: change.value}, catalogue).value
+    value_of = definition.value or (lambda *given: definition.estimate(*given).value)
+    if not (changes := list(definition.changes(ratings, catalogue))):
+        return None
+    best, lowest = None, value_of(ratings, catalogue)
+    for change in changes:
+        value = value_of({**ratings, change.tag: change.value}, catalogue)
         if value < lowest * (1 - 1e-12):
             best, lowest = change, value
     if best is None:
         return None
     if "opportunities" in ratings:
-        lowest = assess(method, {**ratings, best.tag: best.value}, catalogue).value
+        from mbse_hra.methods.updating import updated_value
+
+        changed = {tag: value for tag, value in ratings.items() if tag not in _COUNTS} | {
+            best.tag: best.value
+        }
+        prior = assess(method, changed, catalogue)
+        lowest = updated_value(prior, ratings["observed_errors"], ratings["opportunities"])
     return Improvement(best.description, lowest)
 
 

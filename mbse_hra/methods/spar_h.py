@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import cache
 from typing import NamedTuple
 
 from mbse_hra.foundation.rule_ids import Rule
@@ -31,6 +32,7 @@ _LEVELS = {
     for feature in CLASSES["SparH"].features
     if feature.name.startswith("action_")
 }
+_TAGS = {"task_type", *(f"{part}_{psf}" for part in ("diagnosis", "action") for psf in _LEVELS)}
 _PARTS = {
     "diagnosis_only": ("diagnosis",),
     "action_only": ("action",),
@@ -65,6 +67,25 @@ class _Part(NamedTuple):
 
 
 def estimate(ratings: Ratings, catalogue: Catalogue) -> Estimate:
+    found = _without_bounds(ratings, catalogue)
+    return found if "error_factor" in ratings else _with_bounds(found)
+
+
+def value(ratings: Ratings, catalogue: Catalogue) -> float:
+    return _without_bounds(ratings, catalogue).value
+
+
+def _without_bounds(ratings: Ratings, catalogue: Catalogue) -> Estimate:
+    psfs = {tag: level for tag, level in ratings.items() if tag in _TAGS}
+    return catalogue.prepared(_by_levels)(*psfs.items())
+
+
+def _by_levels(catalogue: Catalogue) -> Callable[..., Estimate]:
+    """Tasks that differ in their counts or error factors, and the changes that are tried, share levels."""
+    return cache(lambda *psfs: _worked_out(dict(psfs), catalogue))
+
+
+def _worked_out(ratings: Ratings, catalogue: Catalogue) -> Estimate:
     names = _parts(ratings, catalogue)
     parts = [_part(name, ratings, catalogue) for name in names]
     heps = [min(1.0, part.raw) for part in parts]
@@ -82,7 +103,7 @@ def estimate(ratings: Ratings, catalogue: Catalogue) -> Estimate:
         raw = float(floor.value)
         working.append(f"That is below the method's floor, so HEP = {figure(raw)}")
     value, cap = capped(raw)
-    found = Estimate(
+    return Estimate(
         "spar-h",
         value,
         statistic="mean",
@@ -98,7 +119,6 @@ def estimate(ratings: Ratings, catalogue: Catalogue) -> Estimate:
         warnings=(*_unrated(names, ratings), *cap),
         derive=lambda: [*(part.step() for part in parts), *([Step("Total", working)] if working else [])],
     )
-    return found if "error_factor" in ratings else _with_bounds(found)
 
 
 def changes(ratings: Ratings, catalogue: Catalogue) -> Iterable[Change]:

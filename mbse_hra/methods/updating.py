@@ -32,15 +32,9 @@ def update(estimate: Estimate, errors: int, opportunities: int) -> Estimate:
 
     A beta prior gives the posterior mean, and a prior with a median the posterior median.
     """
-    prior = estimate.distribution
-    if prior.kind == "point":
-        prior = noninformative(estimate.value)
-    if prior.kind == "point" or estimate.value < _AS_GOOD_AS_ZERO or estimate.lower == 1:
-        cause = f"a HEP that is certain to be {round(estimate.value)} cannot be updated by counts"
-        remedy = "change the ratings, or assess the counts alone with direct"
-        raise RatingError(Finding(Rule.CONFLICTING_INPUTS, "observed_errors", cause, remedy))
+    prior = _prior(estimate)
     if prior.kind == "beta":
-        a, b = prior.parameters[0] + errors, prior.parameters[1] + (opportunities - errors)
+        a, b = _beta(prior, errors, opportunities)
         posterior, value, statistic = Distribution("beta", (a, b)), a / (a + b), "mean"
         lower, upper = beta_quantile(a, b, 0.05), beta_quantile(a, b, 0.95)
         working = f"posterior = {_describe(posterior)}; HEP = its mean = {figure(value)}"
@@ -65,6 +59,29 @@ def update(estimate: Estimate, errors: int, opportunities: int) -> Estimate:
         statistic=statistic,
         details={**estimate.details, "prior": {**before, "distribution": prior.kind}},
     ).then(lambda: Step("Update by observed counts", lines))
+
+
+def updated_value(estimate: Estimate, errors: int, opportunities: int) -> float:
+    """That of ``update``, without the work of the bounds."""
+    if (prior := _prior(estimate)).kind != "beta":
+        return update(estimate, errors, opportunities).value
+    a, b = _beta(prior, errors, opportunities)
+    return a / (a + b)
+
+
+def _prior(estimate: Estimate) -> Distribution:
+    prior = estimate.distribution
+    if prior.kind == "point":
+        prior = noninformative(estimate.value)
+    if prior.kind == "point" or estimate.value < _AS_GOOD_AS_ZERO or estimate.lower == 1:
+        cause = f"a HEP that is certain to be {round(estimate.value)} cannot be updated by counts"
+        remedy = "change the ratings, or assess the counts alone with direct"
+        raise RatingError(Finding(Rule.CONFLICTING_INPUTS, "observed_errors", cause, remedy))
+    return prior
+
+
+def _beta(prior: Distribution, errors: int, opportunities: int) -> tuple[float, float]:
+    return prior.parameters[0] + errors, prior.parameters[1] + (opportunities - errors)
 
 
 def _describe(distribution: Distribution) -> str:

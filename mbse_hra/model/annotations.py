@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cache
 from typing import Any, TypeVar
 
 from mbse_hra.model.classes import Annotation, Element
@@ -18,7 +19,13 @@ def info(item: Located | type[Located]) -> ClassInfo:
 def tags(annotation: Annotation) -> dict[str, Any]:
     """The tags that are set, in the metamodel's order."""
     values = vars(annotation)
-    return {f.name: values[f.name] for f in info(annotation).features if values.get(f.name) not in (None, ())}
+    names = filter(values.__contains__, _tag_names(type(annotation).__name__))
+    return {name: value for name in names if (value := values[name]) is not None and value != ()}
+
+
+@cache
+def _tag_names(stereotype: str) -> tuple[str, ...]:
+    return tuple(feature.name for feature in CLASSES[stereotype].features)
 
 
 def all_own(element: Element, kind: type[A]) -> list[A]:

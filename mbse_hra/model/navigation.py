@@ -19,7 +19,8 @@ def walk(top: Model | Element) -> Iterator[Element]:
     while stack:
         element = stack.pop()
         yield element
-        stack.extend(reversed(element.children))
+        if element.children:
+            stack += element.children[::-1]
 
 
 def owners(element: Element) -> Iterator[Element]:
@@ -74,10 +75,14 @@ def _segment(element: Element) -> str:
 
 def qualified_name(element: Element) -> str:
     """Its owners' names and its own, joined by ``::``. Unnamed packages and regions are passed over."""
-    path = [
-        _segment(owner) for owner in owners(element) if owner.name or not isinstance(owner, Package | Region)
-    ]
-    return "::".join((*reversed(path), _segment(element)))
+    name, owner = _segment(element), element.owner
+    while owner is not None:
+        if owner.name.isidentifier():
+            name = f"{owner.name}::{name}"
+        elif owner.name or not isinstance(owner, Package | Region):
+            name = f"{_segment(owner)}::{name}"
+        owner = owner.owner
+    return name
 
 
 def path_name(path: Sequence[Element]) -> str:

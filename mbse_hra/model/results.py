@@ -6,9 +6,11 @@ import hashlib
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from types import MappingProxyType
 from typing import Any, Literal, NamedTuple
 
 from mbse_hra.foundation.diagnostics import Location
+from mbse_hra.foundation.tuples import built
 from mbse_hra.model.annotations import tags
 from mbse_hra.model.classes import Annotation, Element
 from mbse_hra.model.navigation import label, qualified_name
@@ -24,6 +26,7 @@ and ``confidence`` the value itself is known only to lie between them.
 
 # Tags that change no number, and so are no input.
 _NOT_INPUTS = frozenset({"rationale", "epc_rationales", "parameters", "governing", "limit"})
+_NO_SCALARS = (Element, tuple)
 
 
 class Input(NamedTuple):
@@ -41,25 +44,28 @@ class Input(NamedTuple):
     status: str = ""
     """For a table value: confirmed-2, confirmed-1, recalled, ..."""
 
-    def to_json(self) -> dict[str, object]:
+    def to_json(self, known: Mapping[Element, str] = MappingProxyType({})) -> dict[str, object]:
+        """``known`` has the qualified names that need not be worked out again."""
+        name, value, via, location, element, source, status = self
         return {
-            "name": self.name,
-            "value": self.value,
-            "via": self.via,
-            "element": qualified_name(self.element) if self.element else None,
-            "location": str(self.location) if self.location else None,
-            "source": self.source or None,
-            "status": self.status or None,
+            "name": name,
+            "value": value,
+            "via": via,
+            "element": (known.get(element) or qualified_name(element)) if element else None,
+            "location": str(location) if location else None,
+            "source": source or None,
+            "status": status or None,
         }
 
 
 def tag_input(holder: Element, annotation: Annotation, tag: str) -> Input:
     """The input that a set tag of ``holder``'s annotation supplies. A reference counts by its label."""
-    value, origin = getattr(annotation, tag), annotation.origin(tag)
-    if isinstance(value, Element | tuple):
+    value = getattr(annotation, tag)
+    location, via, element = annotation.origins.get(tag) or annotation.origin(tag)
+    if isinstance(value, _NO_SCALARS):
         items = value if isinstance(value, tuple) else (value,)
         value = "; ".join(label(item) if isinstance(item, Element) else show(item) for item in items)
-    return Input(tag, value, origin.via, origin.location, origin.element or holder)
+    return built(Input, (tag, value, via, location, element or holder, "", ""))
 
 
 def tag_inputs(holder: Element, annotation: Annotation) -> list[Input]:
@@ -109,6 +115,10 @@ class LazyDetails(Mapping[str, object]):
 
     def __len__(self) -> int:
         return len(self._keys)
+
+    def whole(self) -> dict[str, object]:
+        known = self._known
+        return {key: known[key] if key in known else self[key] for key in self._keys}
 
 
 class Spread(NamedTuple):
@@ -181,7 +191,7 @@ class Result:
     def digest(self) -> str:
         """Changes when an input's value does, and not with ids, places, order or the model's format."""
         # Chains of results can be deeper than the interpreter's stack.
-        pending = [self]
+        pending = [self] if self.uses else []
         while pending:
             top = pending[-1]
             if waiting := [used for used in top.uses if "_digest" not in vars(used)]:
@@ -197,6 +207,7 @@ class Result:
         return hashlib.sha256(text.encode("utf-8", "surrogatepass")).hexdigest()[:16]
 
     def to_json(self) -> dict[str, object]:
+        known, details = {self.subject: self.element}, self.details
         return {
             "id": self.id,
             "element": self.element,
@@ -213,9 +224,9 @@ class Result:
             "variant": self.variant or None,
             "location": str(self.location) if self.location else None,
             "digest": self.digest,
-            "inputs": [item.to_json() for item in self.inputs],
+            "inputs": [item.to_json(known) for item in self.inputs],
             "uses": [used.id for used in self.uses],
-            "details": dict(self.details),
+            "details": details.whole() if isinstance(details, LazyDetails) else dict(details),
         }
 
 

@@ -29,7 +29,11 @@ def parse_scalar(feature: Feature, given: Scalar, at: Location | None) -> Scalar
 
     Raises ``InputError`` if the value does not fit the tag's type and range.
     """
-    text = show(given)
+    if type(given) is float and feature.type == "real" and math.isfinite(given):
+        low, high = feature.minimum, feature.maximum
+        if (low is None or given >= low) and (high is None or given <= high):
+            return given + 0.0
+    text = given if type(given) is str else show(given)
     if not text.strip():
         return None
     if feature.type == "string":

@@ -96,6 +96,8 @@ class Occurrences:
 
     def referents(self, element: Element) -> list[Element]:
         """What a reference or a ``perform`` names; for any other element, itself."""
+        if not self._of[element].shape.referring:
+            return [element]
         return [found.element for found in self._references.referents(self._of[element]).found]
 
     def canonical(self, element: Element) -> Element:
@@ -257,7 +259,9 @@ class Occurrences:
         return [template.element for template in fresh]
 
     def dropped_names(self) -> set[str]:
-        kept = set(map(qualified_name, self.elements)) if self._dropped else set()
+        if not self._dropped:
+            return set()
+        kept = set(map(qualified_name, self.elements))
         return {qualified_name(o.element) for o in self._open if self._is_dropped(o)} - kept
 
     def _is_inherited(self, element: Element) -> bool:

@@ -58,15 +58,15 @@ def _with_variants(
 
 def shorten(qualified_names: Mapping[str, str]) -> dict[str, str]:
     """Cuts each name down to the element, its owner, and as many more as tell it from the others."""
-    paths = {key: name.split("::") for key, name in qualified_names.items()}
-    endings = Counter(tuple(path[start:]) for path in paths.values() for start in range(len(path)))
+    paths = {key: tuple(name.split("::")) for key, name in qualified_names.items()}
+    endings = Counter([path[start:] for path in paths.values() for start in range(len(path) - 1)])
     twins = Counter(qualified_names.values())
     names = {}
     for key, path in paths.items():
-        unique = (
-            size for size in range(2, len(path)) if endings[tuple(path[-size:])] == endings[tuple(path)]
-        )
-        names[key] = "::".join(path[-next(unique, len(path)) :])
+        size = 2
+        while size < len(path) and endings[path[-size:]] != endings[path]:
+            size += 1
+        names[key] = "::".join(path[-size:])
         if twins[qualified_names[key]] > 1:
             names[key] += f" (id {key})"
     return names

@@ -24,6 +24,8 @@ def number(value: float) -> str:
 
 
 def cell_text(cell: Cell) -> str:
+    if isinstance(cell, str):
+        return printable(str(cell))
     if isinstance(cell, bool):
         return "yes" if cell else "no"
     if isinstance(cell, float):
@@ -39,18 +41,19 @@ def render(columns: Sequence[str], rows: Sequence[Sequence[Cell]], form: TableFo
     """Ends with a line break. Only CSV keeps full precision."""
     if form == "csv":
         return _csv(columns, rows)
-    numeric = [
-        any(isinstance(row[i], int | float) and not isinstance(row[i], bool) for row in rows)
-        for i in range(len(columns))
-    ]
-    texts = [[cell_text(cell) for cell in row] for row in (columns, *rows)]
+    cells = list(zip(columns, *rows, strict=True))
+    numeric = [any(map(_is_number, set(map(type, column)))) for column in cells]
+    texts = [list(map(cell_text, column)) for column in cells]
     if form == "md":
-        lines = [[markdown_text(text) for text in row] for row in texts]
+        lines = [[markdown_text(text) for text in row] for row in zip(*texts, strict=True)]
         lines.insert(1, ["---:" if right else "---" for right in numeric])
         return "".join(f"| {' | '.join(row)} |\n" for row in lines)
-    widths = [max(_width(row[i]) for row in texts) for i in range(len(columns))]
-    texts.insert(1, ["-" * width for width in widths])
-    return "".join("  ".join(map(_padded, row, widths, numeric)).rstrip() + "\n" for row in texts)
+    padded = map(_padded, texts, numeric)
+    return "".join(["  ".join(row).rstrip() + "\n" for row in zip(*padded, strict=True)])
+
+
+def _is_number(kind: type) -> bool:
+    return issubclass(kind, int | float) and kind is not bool
 
 
 def _csv(columns: Sequence[str], rows: Sequence[Sequence[Cell]]) -> str:
@@ -67,9 +70,12 @@ def _csv(columns: Sequence[str], rows: Sequence[Sequence[Cell]]) -> str:
     return out.getvalue()
 
 
-def _padded(text: str, width: int, right: bool) -> str:
-    space = " " * (width - _width(text))
-    return space + text if right else text + space
+def _padded(column: list[str], right: bool) -> list[str]:
+    """Equally wide on a terminal, with a rule under the heading."""
+    widths = list(map(len if all(map(str.isascii, column)) else _width, column))
+    width, pad = max(widths), str.rjust if right else str.ljust
+    heading, *rest = [pad(text, len(text) + width - own) for text, own in zip(column, widths, strict=True)]
+    return [heading, "-" * width, *rest]
 
 
 def _width(text: str) -> int:

@@ -198,7 +198,8 @@ class Graph:
         while stack:
             element = stack.pop()
             yield element
-            stack.extend(reversed(element.children))
+            if element.children:
+                stack += element.children[::-1]
 
 
 def plain_multiplicity(written: str) -> str:

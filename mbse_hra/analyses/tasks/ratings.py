@@ -11,6 +11,7 @@ from mbse_hra.analyses.tasks.contexts import Contexts
 from mbse_hra.analyses.tasks.periods import TimeShare, periods_by_task
 from mbse_hra.analyses.tasks.results import Assessed
 from mbse_hra.analyses.tasks.tables import Tables
+from mbse_hra.foundation.tuples import built
 from mbse_hra.methods import registry
 from mbse_hra.methods.estimate import RatingError, Ratings
 from mbse_hra.model.annotations import info, tags
@@ -87,13 +88,14 @@ class Rater:
     def _worked_out(self, method: str, ratings: Ratings) -> Assessed:
         """Many tasks are rated alike, and share one calculation."""
         key = (method, *ratings.items())
-        if key not in self._known:
+        if (found := self._known.get(key)) is None:
             try:
                 best = _Once(partial(registry.best_change, method, ratings, self._catalogue))
-                self._known[key] = Assessed(registry.assess(method, ratings, self._catalogue), best)
+                found = Assessed(registry.assess(method, ratings, self._catalogue), best)
             except RatingError as error:
-                self._known[key] = error
-        if isinstance(found := self._known[key], RatingError):
+                found = error
+            self._known[key] = found
+        if isinstance(found, RatingError):
             raise RatingError(*found.findings)
         return found
 
@@ -119,5 +121,8 @@ class Rater:
 def with_inputs(assessed: Assessed, given: Mapping[str, Input]) -> Assessed:
     """With the task's own ratings before the table values."""
     estimate, spellings = assessed.estimate, assessed.estimate.spellings
-    own = (item._replace(value=spellings[tag]) if tag in spellings else item for tag, item in given.items())
+    own = [
+        built(Input, (item.name, spellings[tag], *item[2:])) if tag in spellings else item
+        for tag, item in given.items()
+    ]
     return Assessed(estimate._replace(inputs=(*own, *estimate.inputs)), assessed.improvement)

@@ -28,7 +28,10 @@ def _details(assessed: Assessed, links: Sequence[Link], hep: float) -> dict[str,
     return {
         **estimate.details,
         "statistic": estimate.statistic,
-        "factors": [{**factor._asdict(), "share": share} for factor, share in factors],
+        "factors": [
+            {"name": name, "rating": rating, "multiplier": multiplier, "share": share}
+            for (name, rating, multiplier), share in factors
+        ],
         "best_change": best and {"change": best.description, "value": best.value},
         "dependence": [_link_json(link, hep) for link in links],
     }

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 
-from mbse_hra.foundation.caps import NESTING
 from mbse_hra.foundation.diagnostics import Diagnostics
 from mbse_hra.foundation.rule_ids import Rule
+from mbse_hra.foundation.tuples import built
 from mbse_hra.sysml.v2.spelling import RESERVED, unquoted
 from mbse_hra.sysml.v2.syntax import Reference
 from mbse_hra.sysml.v2.tokens import COMMENT, END, INVALID, NAME, Tokens
@@ -32,17 +31,6 @@ class Cursor:
         self.errors = 0
         self.faulty = False
         """Whether the current member has an error outside its body."""
-        self.levels_left = NESTING.value
-
-    @contextmanager
-    def deeper(self, what: str) -> Iterator[None]:
-        if not self.levels_left:
-            raise NESTING.exceeded(self.tokens.location(self.at), what)
-        self.levels_left -= 1
-        try:
-            yield
-        finally:
-            self.levels_left += 1
 
     def take(self, kind: str) -> bool:
         if self.kinds[self.at] == kind:
@@ -78,6 +66,8 @@ class Cursor:
 
     def _path(self, separators: tuple[str, ...]) -> Reference:
         first, kinds = self.at, self.kinds
+        if kinds[first + 1] not in separators:
+            return built(Reference, ((self.name(),), first))
         names = ["$" if kinds[first] == "$" and kinds[first + 1] == "::" and self.take("$") else self.name()]
         while kinds[self.at] in separators:
             following = kinds[self.at + 1]
@@ -85,7 +75,7 @@ class Cursor:
                 break
             self.at += 1
             names.append(self.name())
-        return Reference(tuple(names), first)
+        return built(Reference, (tuple(names), first))
 
     def past_brackets(self, at: int) -> int:
         """The index after the multiplicity that starts at ``at``, or ``at`` if none does."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 from abc import abstractmethod
 
 from mbse_hra.foundation.rule_ids import Rule
+from mbse_hra.foundation.tuples import built
 from mbse_hra.sysml.v2.cursor import NAME_STARTS
 from mbse_hra.sysml.v2.expression_parser import LITERALS, ExpressionParser
 from mbse_hra.sysml.v2.syntax import Node, Reference
@@ -34,7 +35,8 @@ class DeclarationParser(ExpressionParser):
 
     def declaration(self, node: Node) -> None:
         self.identification(node)
-        self.specializations(node)
+        if self.kinds[self.at] in DECLARATION_PARTS:
+            self.specializations(node)
 
     def specializations(self, node: Node) -> None:
         kinds = self.kinds
@@ -203,6 +205,32 @@ class DeclarationParser(ExpressionParser):
         self.specializations(node)
         self.value(node)
         self.body(node, "metadata")
+
+    def plain_tags(self, owner: Node, members: list[Node]) -> bool:
+        """Does what ``tag`` would for a run of ``a = 1;`` and ``a = B::c;``, and says whether there was one.
+
+        Such tags are most of the text of a rated model, and nearly all of its results.
+        """
+        tokens, kinds, words = self.tokens, self.kinds, self.tokens.words
+        first = at = self.at
+        while kinds[at] == NAME and kinds[at + 1] == "=" and words[at][0] != "'":
+            end = at + 3
+            if kinds[at + 2] == NAME:
+                while kinds[end] == "::" and kinds[end + 1] == NAME:
+                    end += 2
+            elif kinds[at + 2] not in LITERALS:
+                break
+            if kinds[end] != ";":
+                break
+            node = Node(tokens, at, owner)
+            node.keyword = "tag"
+            node.redefined = (built(Reference, ((words[at],), at)),)
+            node.value = at + 2, end
+            node.body = end
+            node.stop = at = end + 1
+            members.append(node)
+        self.at = at
+        return at > first
 
     def connector_end(self) -> Reference:
         self.multiplicity()

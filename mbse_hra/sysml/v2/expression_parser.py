@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from contextlib import contextmanager
 
-from mbse_hra.foundation.caps import EXPRESSION_DEPTH
+from mbse_hra.foundation.caps import EXPRESSION_DEPTH, NESTING
 from mbse_hra.foundation.diagnostics import Diagnostics
 from mbse_hra.sysml.v2.cursor import NAME_STARTS, Cursor
 from mbse_hra.sysml.v2.syntax import Span
@@ -23,6 +25,17 @@ class ExpressionParser(Cursor, ABC):
     def __init__(self, tokens: Tokens, diagnostics: Diagnostics) -> None:
         super().__init__(tokens, diagnostics)
         self._room = EXPRESSION_DEPTH.value
+        self.levels_left = NESTING.value
+
+    @contextmanager
+    def deeper(self, what: str) -> Iterator[None]:
+        if not self.levels_left:
+            raise NESTING.exceeded(self.tokens.location(self.at), what)
+        self.levels_left -= 1
+        try:
+            yield
+        finally:
+            self.levels_left += 1
 
     @abstractmethod
     def expression_body(self) -> None:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from mbse_hra.foundation.diagnostics import Diagnostics, closest
 from mbse_hra.foundation.rule_ids import Rule
+from mbse_hra.foundation.tuples import built
 from mbse_hra.sysml.graph import Annotation, Element, Kind, Tag
 from mbse_hra.sysml.profile import Profile
 from mbse_hra.sysml.v2.elements import Elements
@@ -14,6 +15,8 @@ from mbse_hra.sysml.v2.libraries import STANDARD_METADATA
 from mbse_hra.sysml.v2.spelling import comment_text
 from mbse_hra.sysml.v2.syntax import Node, Reference
 from mbse_hra.sysml.v2.values import ValueReader
+
+_NOTES = {Kind.COMMENT}
 
 
 class _Meaning(NamedTuple):
@@ -54,7 +57,7 @@ class MetadataReader:
         for name in meaning.stereotypes:
             stereotype = self._profile.stereotypes.get(name)
             tags = self._tags(usage, name, meaning)
-            if stereotype is not None and stereotype.kinds == {Kind.COMMENT}:
+            if stereotype is not None and stereotype.kinds == _NOTES:
                 subjects = [self._note(usage)]
             else:
                 subjects = self._subjects(usage, name)
@@ -134,7 +137,7 @@ class MetadataReader:
         given: dict[str, Node] = {}
         for member in usage.members:
             if member.keyword == "tag":
-                name = member.borrowed_name
+                name = member.redefined[0].names[-1]
                 if name in given:
                     cause, remedy = (
                         f"{name} is given twice",
@@ -155,12 +158,9 @@ class MetadataReader:
             merged = {_original(name, renamed): node for name, node in reversed(meaning.defaults)}
             merged |= {_original(name, renamed): node for name, node in given.items()}
             given = {name: node for name, node in merged.items() if name not in elsewhere}
+        read, paths = self._values.read, self._values.paths
         return {
-            name: Tag(
-                self._values.read(node, definitions.get(name)),
-                node.location,
-                self._values.paths.get(node, ()),
-            )
+            name: built(Tag, (read(node, definitions.get(name)), node.location, paths.get(node, ())))
             for name, node in given.items()
         }
 

@@ -68,8 +68,11 @@ class Names:
 
     def path(self, reference: Reference, scope: Node | None, skip: Node | None = None) -> list[Node]:
         """What each segment means, as far as they resolve. An import or alias of nothing ends the list."""
+        if len(reference.names) == 1:
+            found = self._look_up(reference.names[0], scope, skip, alone=True)
+            return [found] if found else []
         first, *rest = reference.names
-        if first == "$" and rest:
+        if first == "$":
             first, scope = rest.pop(0), None
         found = self._look_up(first, scope, skip, alone=not rest)
         path = []
@@ -124,6 +127,10 @@ class Names:
         """Whether only one namespace declares the name."""
         homes = self._declared.get(name, {})
         return len(homes) < 2 or sum(nodes[0].keyword != "import" for nodes in homes.values()) < 2
+
+    def is_only_in(self, name: str, file: Node) -> bool:
+        """Whether no other file declares or imports the name."""
+        return all(home.tokens is file.tokens for home in self._declared.get(name, ()))
 
     def sees(self, namespace: Node, scope: Node | None) -> bool:
         """Whether the namespace's members are imported into the scope, or into one around it."""
@@ -237,7 +244,8 @@ class Names:
                 if node.keyword == "import":
                     self.imports.append(node)
                 elif node.name or node.short_name:
-                    for name in filter(None, dict.fromkeys((node.name, node.short_name))):
+                    both = node.short_name and node.name not in ("", node.short_name)
+                    for name in (node.name, node.short_name) if both else (node.declared_name,):
                         if earlier := self._declared[name].get(namespace):
                             self.repeated.setdefault(earlier[0], node)
                         else:
@@ -269,7 +277,8 @@ class Names:
         # Most imports name a top-level package that nothing else is named after.
         if not len(homes) == len(top_level) == 1:
             while scope is not None:
-                if found := self.member(scope, name, inside=True, skip=skip, alone=alone):
+                may_have = scope in homes or scope in self._wildcards or self.parents(scope) is not _ORPHAN
+                if may_have and (found := self.member(scope, name, inside=True, skip=skip, alone=alone)):
                     return found
                 scope = scope.owner
         candidates = [node for node in top_level if node is not skip]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+from mbse_hra.foundation.caps import NESTING
 from mbse_hra.foundation.diagnostics import Diagnostics, refusal
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.sysml.v2.behavior_parser import ACTION_NODES, BehaviorParser
@@ -126,9 +127,12 @@ class _Parser(BehaviorParser):
         if kinds[opening] != "{":
             self._lacks_body(node)
             return
-        with self.deeper("this body"):
-            self.at += 1
-            self.members(node, context)
+        if not self.levels_left:
+            raise NESTING.exceeded(self.tokens.location(opening), "this body")
+        self.at += 1
+        self.levels_left -= 1
+        self.members(node, context)
+        self.levels_left += 1
         if not self.take("}") and not self.ended_early:
             self.ended_early = True
             remedy = "add the '}', or check that the file was copied whole"
@@ -149,6 +153,9 @@ class _Parser(BehaviorParser):
         members = owner.members = list(owner.members)
         may_follow, faulty = False, self.faulty
         while kinds[self.at] not in ("}", END):
+            if context == "metadata" and self.plain_tags(owner, members):
+                may_follow = False
+                continue
             node, known, self.faulty = Node(tokens, self.at, owner), len(self.unparsed), False
             try:
                 self._member(node, context)

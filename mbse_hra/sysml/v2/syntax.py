@@ -76,7 +76,8 @@ class Node:
 
     @property
     def location(self) -> Location:
-        return self.tokens.location(self.first)
+        tokens = self.tokens
+        return tokens.location_at(tokens.starts[self.first])
 
     @property
     def declared_name(self) -> str:

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from mbse_hra.foundation.diagnostics import Location
 from mbse_hra.foundation.files import Text
+from mbse_hra.foundation.tuples import built
 from mbse_hra.sysml.v2.spelling import RESERVED
 
 # The kind of a reserved word or a symbol is its own text.
@@ -19,12 +20,13 @@ _LONG_SYMBOLS = ("::>", ":>>", "===", "!==", "::", ":>", ":=", "=>", "==", "!=",
 _SYMBOLS = (*_LONG_SYMBOLS, "->", "..", ".?", "??", "**", "@@", *"~{}|^[]@?><=;:/.-,+*()&%$#")
 _OWN_KINDS = {text: text for text in (*RESERVED, *_SYMBOLS)}
 
-_BLANK = r"(?:[ \t\f\r\n]+|//\*.*?\*/|//(?!\*)[^\r\n]*)*+"
+_SPACE = " \t\f\r\n"
+_BLANK = rf"[{_SPACE}]*(?:(?://\*.*?\*/|//(?!\*)[^\r\n]*)[{_SPACE}]*)*+"
 # What is opened and never closed runs to the end, so that the text is searched only once.
 _TOKEN = "|".join(
     (
         r"[A-Za-z_][A-Za-z_0-9]*",
-        r"[;{}(),]",
+        r"[;{}(),]|=(?![=>])|::(?!>)",
         r"//?\*.*?(?:\*/|\Z)",
         r"(?:[0-9]+(?:\.[0-9]+)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?",
         r"'(?:[^'\\]+|\\.)*+'?",
@@ -34,7 +36,8 @@ _TOKEN = "|".join(
     )
 )
 _LEADING = re.compile(_BLANK, re.DOTALL)
-_TOKEN_AND_BLANK = re.compile(f"({_TOKEN})({_BLANK})", re.DOTALL)
+_WORD = re.compile(_TOKEN, re.DOTALL)
+_TOKEN_AND_BLANK = re.compile(f"(?:{_TOKEN}){_BLANK}", re.DOTALL)
 _LOOKAHEAD = 4
 
 
@@ -50,13 +53,13 @@ class Tokens:
         self.text = text = content.text
         leading = _LEADING.match(text)
         first = leading.end() if leading else 0
-        pieces = _TOKEN_AND_BLANK.split(text[first:])
-        self.words: list[str] = pieces[1::3]
-        self.starts = list(accumulate(map(len, pieces), initial=first))[1:-1:3]
-        kinds = {word: _OWN_KINDS.get(word) or _kind(word) for word in set(self.words)}
-        self.kinds = [*map(kinds.__getitem__, self.words), *[END] * _LOOKAHEAD]
-        self.words += [""] * _LOOKAHEAD
-        self.starts += [len(text)] * _LOOKAHEAD
+        pieces = _TOKEN_AND_BLANK.findall(text, first)
+        # Most pieces come many times, and each is looked at once.
+        words = {piece: _word(piece) for piece in set(pieces)}
+        kinds = {piece: _OWN_KINDS.get(word) or _kind(word) for piece, word in words.items()}
+        self.words = [*map(words.__getitem__, pieces), *[""] * _LOOKAHEAD]
+        self.kinds = [*map(kinds.__getitem__, pieces), *[END] * _LOOKAHEAD]
+        self.starts = [*accumulate(map(len, pieces), initial=first), *[len(text)] * (_LOOKAHEAD - 1)]
 
     def end_of(self, index: int) -> int:
         return self.starts[index] + len(self.words[index])
@@ -74,12 +77,20 @@ class Tokens:
         return self.location_at(self.starts[index])
 
     def location_at(self, offset: int) -> Location:
-        line = bisect_right(self.line_starts, offset)
-        return Location(self.file, line, offset - self.line_starts[line - 1] + 1, self.entry)
+        starts = self.line_starts
+        line = bisect_right(starts, offset)
+        return built(Location, (self.file, line, offset - starts[line - 1] + 1, self.entry))
 
     @cached_property
     def line_starts(self) -> list[int]:
-        return [0, *(found.end() for found in re.finditer(r"\r\n?|\n", self.text))]
+        lines = self.text.replace("\r\n", " \n").replace("\r", "\n").split("\n")
+        return [*accumulate([len(line) + 1 for line in lines[:-1]], initial=0)]
+
+
+def _word(piece: str) -> str:
+    """The token, without the blanks and notes after it."""
+    word = piece.rstrip(_SPACE)
+    return found[0] if ("/" in word or word[0] in "'\"") and (found := _WORD.match(piece)) else word
 
 
 def _kind(word: str) -> str:

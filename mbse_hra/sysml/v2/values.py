@@ -10,7 +10,7 @@ from mbse_hra.sysml.v2.cursor import NAME_STARTS, Cursor
 from mbse_hra.sysml.v2.elements import Elements
 from mbse_hra.sysml.v2.spelling import CHARACTER_CODES, unquoted, without_character_codes
 from mbse_hra.sysml.v2.syntax import Node, Reference
-from mbse_hra.sysml.v2.tokens import NUMBER, STRING
+from mbse_hra.sysml.v2.tokens import NAME, NUMBER, STRING
 
 _LIST_MARKS = ("(", ")", ",", "null")
 _EXACT_DIGITS = 18
@@ -24,14 +24,36 @@ class ValueReader:
         self._diagnostics = diagnostics
         self.paths: dict[Node, list[list[Element]]] = {}
         """For each tag that was read, the path to each element among its values."""
+        self._constants: dict[tuple[str, ...], tuple[Value, ...]] = {}
+        """By their words, the values that mean the same wherever they stand."""
 
     def read(self, feature: Node, tag: TagDefinition | None) -> tuple[Value, ...]:
         """Anything that would have to be evaluated is one ``Opaque``."""
         if feature.value is None:
             structured = any(member.keyword == "tag" for member in feature.members)
             return (Opaque(feature.written((feature.body, feature.stop))),) if structured else ()
+        first, stop = feature.value
+        tokens = feature.tokens
+        # With a note before the semicolon, a string may have character codes.
+        is_bare = tokens.starts[stop] - tokens.starts[stop - 1] == len(tokens.words[stop - 1])
+        if not is_bare or (tag is not None and tag.type == "reference"):
+            return self._values(feature, first, stop, tag)
+        words = tuple(tokens.words[first:stop])
+        if values := self._constants.get(words):
+            return values
+        kind = tokens.kinds[first]
+        if stop == first + 1 and kind in (NUMBER, STRING):
+            values = self._constants[words] = (_number(words[0]) if kind == NUMBER else unquoted(words[0]),)
+            return values
+        values = self._values(feature, first, stop, tag)
+        is_name = kind == NAME and words[0][0] != "'" and all(mark == "::" for mark in words[1::2])
+        if is_name and self._names.is_only_in(words[0], self._library):
+            self._constants[words] = values
+        return values
+
+    def _values(self, feature: Node, first: int, stop: int, tag: TagDefinition | None) -> tuple[Value, ...]:
         cursor = Cursor(feature.tokens, self._diagnostics)
-        cursor.at, stop = feature.value
+        cursor.at = first
         self.paths.pop(feature, None)
         values = []
         while cursor.at < stop:
@@ -60,8 +82,7 @@ class ValueReader:
         signed = negative or cursor.take("+")
         kind, word = cursor.kinds[cursor.at], cursor.tokens.words[cursor.at]
         if cursor.take(NUMBER):
-            number = int(word) if word.isdigit() and len(word) <= _EXACT_DIGITS else float(word)
-            return -number if negative else number
+            return -_number(word) if negative else _number(word)
         if signed:
             return None
         if cursor.take(STRING):
@@ -110,3 +131,7 @@ class ValueReader:
         path = self._elements.path(reference, scope)
         self.paths.setdefault(feature, []).append(path if path and path[-1] is element else [element])
         return element
+
+
+def _number(word: str) -> int | float:
+    return int(word) if word.isdigit() and len(word) <= _EXACT_DIGITS else float(word)
