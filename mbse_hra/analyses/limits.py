@@ -27,6 +27,8 @@ from mbse_hra.model.navigation import label, owners, qualified_name
 from mbse_hra.model.results import Result
 from mbse_hra.model.verdicts import Verdict
 
+_NO_WORK = (Partition, Requirement)
+
 
 class Judgement(NamedTuple):
     verdicts: list[Verdict]
@@ -49,13 +51,15 @@ def contents(study: Study, subject: Element) -> list[Element]:
     occurrences, performed = study.occurrences, study.shared(_performed)
 
     def inside(element: Element) -> list[Element]:
+        if occurrences.is_bare(element) and element not in performed:
+            return []
         # A parameter or a swimlane names a person, whose other tasks are no part of the behaviour.
         is_behaviour = isinstance(element, Action | Activity)
         members = element.children if isinstance(element, Package) else occurrences.members(element)
         held = [
             found
             for member in members
-            if not isinstance(member, Partition | Requirement)
+            if not isinstance(member, _NO_WORK)
             and not (is_behaviour and isinstance(member, Part) and occurrences.is_reference(member))
             for found in occurrences.referents(member)
         ]

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from functools import cache
 from typing import Any
 
 from mbse_hra.foundation.diagnostics import Diagnostics, InputError, Location, closest, refusal, suggest
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.foundation.tuples import built
 from mbse_hra.model import classes as hra
+from mbse_hra.model.annotations import features_of
 from mbse_hra.model.navigation import label, path_name, qualified_name
 from mbse_hra.model.reflection import ClassInfo, Feature, Origin
 from mbse_hra.model.schema import CLASSES, ENUMS
@@ -52,7 +52,7 @@ def _bind_tags(
     bound: Mapping[Element, hra.Element],
     problems: Diagnostics,
 ) -> None:
-    features = _features(info.name)
+    features = features_of(info.name)
     values, origins = vars(annotation), dict(annotation.origins)
     for name, tag in application.tags.items():
         at = tag.location or application.location
@@ -150,21 +150,16 @@ def _item(
 
 
 def _report_unknown_tag(name: str, info: ClassInfo, at: Location | None, problems: Diagnostics) -> None:
-    others = [other for other in STEREOTYPES if name in _features(other)]
+    others = [other for other in STEREOTYPES if name in features_of(other)]
     if others:
-        near = closest(name, _features(info.name))
+        near = closest(name, features_of(info.name))
         cause = f"{name} is no input of {info.name}: it belongs to {', '.join(others)}"
         remedy = f"did you mean '{near}'?" if near else f"remove it, or move it to a {others[0]}"
         problems.error(Rule.FOREIGN_INPUT, at, cause, remedy)
     else:
         problems.error(
-            Rule.UNKNOWN_TAG, at, f"{info.name} has no tag '{name}'", suggest(name, _features(info.name))
+            Rule.UNKNOWN_TAG, at, f"{info.name} has no tag '{name}'", suggest(name, features_of(info.name))
         )
-
-
-@cache
-def _features(stereotype: str) -> dict[str, Feature]:
-    return {feature.name: feature for feature in CLASSES[stereotype].features}
 
 
 def _expected(feature: Feature) -> str:

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from mbse_hra.binding.binder import shared_features
 from mbse_hra.binding.kinds import kind_of
 from mbse_hra.model import classes as hra
-from mbse_hra.model.annotations import info, tags
+from mbse_hra.model.annotations import features_of, info, tags
 from mbse_hra.model.navigation import walk
 from mbse_hra.sysml.graph import Annotation, Element, Graph, Symbol, Tag, Value
 
@@ -38,13 +38,13 @@ def unbind(model: hra.Model) -> Graph:
 def graph_tags(annotation: hra.Annotation, elements: Mapping[str, Element]) -> dict[str, tuple[Value, ...]]:
     """The tags that are set, with references turned into the graph ``elements`` of the same id."""
     found = {}
-    values = tags(annotation)
-    for feature in info(annotation).features:
-        if feature.name in values:
-            items = values[feature.name] if feature.many else (values[feature.name],)
-            if feature.type == "reference":
-                items = tuple(elements[item.id] for item in items)
-            elif feature.type == "enum":
-                items = tuple(Symbol(item, feature.target) for item in items)
-            found[feature.name] = items
+    features = features_of(type(annotation).__name__)
+    for name, value in tags(annotation).items():
+        feature = features[name]
+        items = value if feature.many else (value,)
+        if feature.type == "reference":
+            items = tuple(elements[item.id] for item in items)
+        elif feature.type == "enum":
+            items = tuple(Symbol(item, feature.target) for item in items)
+        found[name] = items
     return found

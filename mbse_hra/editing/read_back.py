@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import fields
+from operator import attrgetter
 from typing import Any
 
 from mbse_hra.exchange.stored_results import Stored
@@ -17,6 +18,8 @@ _STRUCTURE = [
     for field in fields(Element)
     if field.name not in ("location", "children", "annotations", "handle", "paths")
 ]
+_FIELDS = attrgetter(*_STRUCTURE)
+_SCALARS = frozenset({str, float, int, bool})
 
 Ratings = dict[tuple[str, str], dict[str, object]]
 """The tags of each annotation, by the element's id and the stereotype."""
@@ -36,9 +39,8 @@ def structure_differences(
         if twin is None:
             yield f"the element {key} is gone"
             continue
-        for name in _STRUCTURE:
-            first, second = getattr(element, name), getattr(twin, name)
-            if (first or second) and _plain(first) != _plain(second):
+        for name, first, second in zip(_STRUCTURE, _FIELDS(element), _FIELDS(twin), strict=True):
+            if first != second and (first or second) and _plain(first) != _plain(second):
                 yield f"the {name} of {key} changed"
     yield from (f"an element {key} appeared" for key in after if key not in before)
 
@@ -91,7 +93,9 @@ def _is_note(element: Element) -> bool:
 
 
 def _values(annotation: hra.Annotation) -> dict[str, object]:
-    values = {name: _plain(value) for name, value in tags(annotation).items()}
+    values = tags(annotation)
+    if not _SCALARS.issuperset(map(type, values.values())):
+        values = {name: _plain(value) for name, value in values.items()}
     if isinstance(annotation, hra.Statement) and annotation.parameters:
         values["parameters"] = sorted(annotation.parameters)
     return values

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from functools import cache
 from typing import Any, TypeVar
 
 from mbse_hra.model.classes import Annotation, Element
-from mbse_hra.model.reflection import ClassInfo, Located
+from mbse_hra.model.reflection import ClassInfo, Feature, Located
 from mbse_hra.model.schema import CLASSES
 
 A = TypeVar("A", bound=Annotation)
@@ -19,13 +20,13 @@ def info(item: Located | type[Located]) -> ClassInfo:
 def tags(annotation: Annotation) -> dict[str, Any]:
     """The tags that are set, in the metamodel's order."""
     values = vars(annotation)
-    names = filter(values.__contains__, _tag_names(type(annotation).__name__))
+    names = filter(values.__contains__, features_of(type(annotation).__name__))
     return {name: value for name in names if (value := values[name]) is not None and value != ()}
 
 
 @cache
-def _tag_names(stereotype: str) -> tuple[str, ...]:
-    return tuple(feature.name for feature in CLASSES[stereotype].features)
+def features_of(stereotype: str) -> Mapping[str, Feature]:
+    return {feature.name: feature for feature in CLASSES[stereotype].features}
 
 
 def all_own(element: Element, kind: type[A]) -> list[A]:

@@ -166,12 +166,12 @@ class Result:
     def __repr__(self) -> str:
         return f"<Result {self.element} {self.measure}={self.value!r}>"
 
-    @property
+    @cached_property
     def id(self) -> str:
         qualifier = f"/{self.qualifier}" if self.qualifier else ""
         return f"{self.subject.id}{qualifier}{f'@{self.variant}' if self.variant else ''}"
 
-    @property
+    @cached_property
     def name(self) -> str:
         return label(self.subject)
 

@@ -33,7 +33,7 @@ def parse_scalar(feature: Feature, given: Scalar, at: Location | None) -> Scalar
         low, high = feature.minimum, feature.maximum
         if (low is None or given >= low) and (high is None or given <= high):
             return given + 0.0
-    text = given if type(given) is str else show(given)
+    text = show(given)
     if not text.strip():
         return None
     if feature.type == "string":
@@ -50,6 +50,8 @@ def parse_scalar(feature: Feature, given: Scalar, at: Location | None) -> Scalar
 
 def show(value: object) -> str:
     """A tag's value as text that reads back to the same value. Numbers are never rounded."""
+    if type(value) is str:
+        return value
     if isinstance(value, bool):
         return "true" if value else "false"
     if isinstance(value, Element):

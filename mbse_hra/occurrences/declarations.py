@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cached_property
+from functools import cache, cached_property
 
 from mbse_hra.foundation.graphs import reachable, reverse, strong_components
 from mbse_hra.model import classes as hra
@@ -118,16 +118,18 @@ class Declarations:
         """Each usage that lies inside what it is a usage of, with a mark that it shares with that circle."""
         if not self._heirs:
             return {}
-        circles = strong_components(self._contents)
+        # What holds nothing and rests on nothing lies on no circle.
+        inner = cache(lambda element: [e for e in self._contents(element) if e.children or parents(e)])
+        circles = strong_components({element: inner(element) for element in reachable(self._heirs, inner)})
         usages = (e for e in self._heirs if not self.is_definition(e))
-        return {e: circles[e] for e in usages if any(circles[p] is circles[e] for p in self._parents(e))}
+        return {e: circles[e] for e in usages if any(circles.get(p) is circles[e] for p in self._parents(e))}
 
     def circle(self, usage: Element) -> list[Element]:
         """The usages by which a recursive one comes to hold itself, starting with it."""
         came_from: dict[Element, Element] = {}
 
         def following(element: Element) -> Iterator[Element]:
-            for other in self._contents[element]:
+            for other in self._contents(element):
                 came_from.setdefault(other, element)
                 yield other
 
@@ -141,10 +143,10 @@ class Declarations:
         kinds = (*_VARYING, hra.Cream) if self.has(hra.Context, hra.Procedure) else _VARYING
 
         def varies(element: Element) -> bool:
-            return is_dependency(element) or any(
-                isinstance(a, kinds) or (isinstance(a, hra.Statement) and a.parameters)
-                for a in element.annotations
-            )
+            for a in element.annotations:
+                if isinstance(a, kinds) or (isinstance(a, hra.Statement) and a.parameters):
+                    return True
+            return is_dependency(element)
 
         return self.holding(filter(varies, self.elements))
 
@@ -156,11 +158,11 @@ class Declarations:
 
     def holding(self, elements: Iterable[Element]) -> dict[Element, None]:
         """These, and all that own or inherit them."""
-        return reachable(elements, self._holders.__getitem__)
+        return reachable(elements, self._holders)
 
     def held(self, elements: Iterable[Element]) -> dict[Element, None]:
         """These, and all that they own or inherit."""
-        return reachable(elements, self._contents.__getitem__)
+        return reachable(elements, self._contents)
 
     def has(self, *kinds: type[hra.Annotation]) -> bool:
         return any(issubclass(used, kinds) for used in self.stereotypes)
@@ -169,15 +171,12 @@ class Declarations:
     def stereotypes(self) -> frozenset[type[hra.Annotation]]:
         return frozenset(type(a) for element in self.elements for a in element.annotations)
 
-    @cached_property
-    def _contents(self) -> dict[Element, list[Element]]:
-        return {
-            e: [*(c for c in e.children if not self.is_type(c)), *self._parents(e)] for e in self.elements
-        }
+    def _contents(self, element: Element) -> list[Element]:
+        return [*(child for child in element.children if not self.is_type(child)), *self._parents(element)]
 
-    @cached_property
-    def _holders(self) -> dict[Element, list[Element]]:
-        return defaultdict(list, reverse(self._contents))
+    def _holders(self, element: Element) -> Sequence[Element]:
+        heirs = self.heirs.get(element, ())
+        return heirs if element.owner is None or self.is_type(element) else (element.owner, *heirs)
 
     def _parents(self, element: Element) -> Sequence[Element]:
         is_empty = element in self.referents or element.multiplicity in ("*", "0")

@@ -61,6 +61,10 @@ class Occurrences:
             return [element]
         return [self.occurrence(holder) for holder in line]
 
+    def is_bare(self, element: Element) -> bool:
+        """Whether it has no members, and is its own only kind."""
+        return not (element.children or element.is_derived) and len(self._of[element].shape.line) == 1
+
     def is_a(self, element: Element, other: Element) -> bool:
         return element is other or (
             not other.is_derived and self._of[other].declaration in self._of[element].shape.known

@@ -27,6 +27,7 @@ _RESOLVED = frozenset(
         *("owner", "children", "annotations", "performers", "sources", "targets"),
     }
 )
+_KEPT_AS_DECLARED = (hra.Relationship, hra.Comment)
 _INHERITED = ("value", "type_name", "effect", "exit_effect", "guard", "triggers")
 
 
@@ -57,7 +58,8 @@ class Flattener:
         """Fills in the elements of the occurrences that were made since the last call."""
         made, start = self._tree.made, self._finished
         while self._finished < len(made):
-            self._describe_new()
+            if self._described < len(made):
+                self._describe_new()
             self._finished += 1
             self._refer(made[self._finished - 1])
         fresh = made[start:]
@@ -98,7 +100,7 @@ class Flattener:
 
     def _refer(self, occurrence: Occurrence) -> None:
         element, shape = occurrence.element, occurrence.shape
-        if isinstance(element, hra.Relationship | hra.Comment):
+        if isinstance(element, _KEPT_AS_DECLARED):
             element.annotations = occurrence.declaration.annotations
             for side in ("sources", "targets"):
                 ends = getattr(occurrence.declaration, side)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import pairwise
+from operator import attrgetter
 
 from mbse_hra.foundation.diagnostics import Diagnostics
 from mbse_hra.foundation.graphs import reachable
@@ -28,6 +29,7 @@ _NEVER_INHERITED = (
 )
 _HIDE_NAMESAKES = (hra.Attribute, hra.Part, hra.Action, hra.Node, hra.State, hra.Transition, hra.Requirement)
 _MOST_DIGITS = 12
+_MULTIPLICITY = attrgetter("multiplicity")
 
 
 class Shape:
@@ -46,7 +48,7 @@ class Shape:
             replaced = {*heads, *(old for head in heads for old in declarations.redefined(head))}
             self.replaced = [element for element in self.line if element in replaced]
             self._forget_defaults(declarations)
-        self.multiplicity = next((e.multiplicity for e in self.replaced if e.multiplicity), "1")
+        self.multiplicity = next(filter(None, map(_MULTIPLICITY, self.replaced)), "1")
         self.referring: Element | None = None
         """If it is a reference, the declaration that says to what."""
         for element in self.replaced:
@@ -68,6 +70,8 @@ class Shape:
     @property
     def count(self) -> int:
         """How many occurrences it gives. A range that is not fixed gives one, which no result may count."""
+        if self.multiplicity == "1":
+            return 1
         if self.multiplicity.isdecimal():
             return int(self.multiplicity) if len(self.multiplicity) < _MOST_DIGITS else 10**_MOST_DIGITS
         return int(self.multiplicity != "*")

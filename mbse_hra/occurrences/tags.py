@@ -211,6 +211,4 @@ def _reference_tags(stereotype: str) -> frozenset[str]:
 def _is_relative(annotation: Annotation) -> bool:
     """Whether its values depend on the occurrence."""
     values = vars(annotation)
-    return bool(values.get("parameters")) or any(
-        values.get(tag) for tag in _reference_tags(type(annotation).__name__)
-    )
+    return bool(values.get("parameters")) or any(map(values.get, _reference_tags(type(annotation).__name__)))

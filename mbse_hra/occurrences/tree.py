@@ -133,13 +133,14 @@ class Tree:
         return is_absent or bool(shape.referring) or any(head in recursive for head in shape.heads)
 
     def _is_composed(self, shape: Shape) -> bool:
-        if isinstance(shape.heads[0], hra.Package):
+        head = shape.heads[0]
+        if isinstance(head, hra.Package):
             return False
-        if shape.heads[0] in self._composed:
-            return True
-        return isinstance(shape.heads[0], hra.StateMachine) or any(
-            isinstance(annotation, _COMPOSED) for holder in shape.line for annotation in holder.annotations
-        )
+        for holder in shape.line:
+            for annotation in holder.annotations:
+                if isinstance(annotation, _COMPOSED):
+                    return True
+        return head in self._composed or isinstance(head, hra.StateMachine)
 
     def _is_needed(self, shape: Shape, is_composed: bool) -> bool:
         declarations = self.declarations

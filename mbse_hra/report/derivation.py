@@ -43,9 +43,11 @@ def steps(result: Result) -> list[Step]:
 
 def provenance(item: Input, result: Result) -> str:
     """Where an input came from, in words."""
-    holder = "" if item.element is None or item.element is result.subject else label(item.element)
     if item.via == "table":
         return f"table: {item.source or 'no source'}{f' ({item.status})' if item.status else ''}"
+    holder = "" if item.element is None or item.element is result.subject else label(item.element)
+    if item.via == "model":
+        return holder or "the element"
     if item.via == "worksheet":
         row = f"worksheet row {item.location.line}" if item.location else "worksheet"
         return f"{row}, for {holder}" if holder else row
@@ -57,7 +59,7 @@ def provenance(item: Input, result: Result) -> str:
         return f"--{item.name.replace('_', '-')}"
     if item.via == "setting":
         return f"variant {result.variant}" if item.location and result.variant else "--set"
-    return "default" if item.via == "default" else holder or "the element"
+    return "default"
 
 
 def derivation_text(result: Result, form: TableFormat, shown: Iterable[Step] | None = None) -> str:

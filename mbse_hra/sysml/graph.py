@@ -191,6 +191,8 @@ class Graph:
     """Of the given files: activities, actions, state_machines, requirements, blocks and
     stereotype_applications (of any profile)."""
     passed_over: Sequence[PassedOver] = ()
+    handle: object = field(default=None, repr=False)
+    """Private to the reader that made it, and its editor."""
 
     def walk(self) -> Iterator[Element]:
         """Every element, owners first, in file order."""

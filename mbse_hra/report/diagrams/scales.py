@@ -24,7 +24,7 @@ class Scale(NamedTuple):
         if self.log and value <= 0:
             return 0
         place = ((math.log10(value) if self.log else value) - self.low) / self.step / self.intervals
-        return min(1, max(0, place))
+        return 1 if place >= 1 else place if place > 0 else 0
 
     def ticks(self) -> list[tuple[float, str]]:
         values = [self.low + n * self.step for n in range(self.intervals + 1)]

@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import fields
+from operator import attrgetter
 
 from mbse_hra.analyses.limits import judge
 from mbse_hra.analyses.options import Options
@@ -26,7 +27,8 @@ from mbse_hra.report.html.links import Links
 from mbse_hra.report.html.wording import judged, words
 
 _NAMED_USERS = 3
-_UNCONFIRMED = (RECALLED, MODEL_LABELLED)
+_UNCONFIRMED = frozenset({RECALLED, MODEL_LABELLED})
+_STATUS = attrgetter("status")
 
 Users = dict[tuple[str, str], tuple[Input, list[Result]]]
 
@@ -94,9 +96,8 @@ def basis(findings: Findings, diagnostics: Sequence[Diagnostic]) -> list[Block]:
 
 
 def unconfirmed_values(findings: Findings) -> Users:
-    return {
-        key: use for key, use in _users(findings.derived, "table").items() if use[0].status in _UNCONFIRMED
-    }
+    doubtful = [r for r in findings.derived if not _UNCONFIRMED.isdisjoint(map(_STATUS, r.inputs))]
+    return {key: use for key, use in _users(doubtful, "table").items() if use[0].status in _UNCONFIRMED}
 
 
 def warnings(diagnostics: Sequence[Diagnostic]) -> list[Diagnostic]:
@@ -115,12 +116,20 @@ def warning_table(diagnostics: Sequence[Diagnostic], links: Links) -> list[Block
 def _users(results: Sequence[Result], *vias: str) -> Users:
     """Each distinct input of those origins, with the results that rest on it directly."""
     found: Users = {}
+    # A table value is one object, however many results rest on it.
+    by_object: dict[int, tuple[Input, list[Result]]] = {}
     for result in results:
         for item in result.inputs:
+            if item.via not in vias:
+                continue
+            if id(item) in by_object:
+                by_object[id(item)][1].append(result)
             # A tree's fingerprint is an input, but no assumption.
-            if item.via in vias and (item.name, item.via) != ("structure", "default"):
+            elif (item.name, item.via) != ("structure", "default"):
                 holder = item.element.id if item.element and item.via != "default" else ""
-                found.setdefault((f"{item.name} {holder}", show(item.value)), (item, []))[1].append(result)
+                _, users = found.setdefault((f"{item.name} {holder}", show(item.value)), (item, []))
+                by_object[id(item)] = item, users
+                users.append(result)
     return found
 
 

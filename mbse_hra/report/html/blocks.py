@@ -1,16 +1,19 @@
-"""The parts of a page. The template ``blocks.html`` has a macro for each kind of block."""
+"""The parts of a page. The template ``blocks.html`` has a macro for each block with no HTML of its own."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
 from typing import NamedTuple, TypeVar
 
-from markupsafe import Markup
-
 from mbse_hra.report.diagrams.drawing import Drawing
-from mbse_hra.report.html.cells import Axis, Content, Share, markup
+from mbse_hra.report.html.cells import Axis, Content, Share, escaped, html
 
 T = TypeVar("T")
+
+LISTED = 200
+"""How many rows of a table, and how many derivations, the browser builds on opening the page."""
+_EMPTY = (None, "", Share(None))
 
 
 class Heading(NamedTuple):
@@ -21,6 +24,10 @@ class Heading(NamedTuple):
 class Paragraph(NamedTuple):
     text: Content
     kind: str = ""
+
+    def __html__(self) -> str:
+        kind = f' class="{html(self.kind)}"' if self.kind else ""
+        return f"<p{kind}>{html(self.text)}</p>\n"
 
 
 class Items(NamedTuple):
@@ -40,19 +47,25 @@ class Table(NamedTuple):
     anchors: Sequence[str] = ()
     """An id for each row, or none at all."""
 
-    @property
-    def kinds(self) -> list[str]:
-        """Each column's class."""
-        return [
-            "plot" if isinstance(head, Axis) else "num" * any(_is_number(row[n]) for row in self.rows)
-            for n, head in enumerate(self.columns)
-        ]
-
-    def cells(self) -> Iterator[Markup]:
-        """Each row's cells. They are most of a large report, and a loop in the template is slower."""
-        tags = [f'<td class="{kind}">' if kind else "<td>" for kind in self.kinds]
-        for row in self.rows:
-            yield Markup("".join([f"{tag}{markup(cell)}</td>" for tag, cell in zip(tags, row, strict=True)]))
+    def __html__(self) -> str:
+        """Tables are most of a large report, and a template's loops are slow."""
+        heads, cells, texts = "", "", []
+        for head, *column in zip(self.columns, *self.rows, strict=True):
+            kinds = set(map(type, column))
+            kind = ' class="plot"' if isinstance(head, Axis) else ' class="num"' * any(map(_is_number, kinds))
+            heads += f'<th scope="col"{kind}>{html(head)}</th>'
+            cells += f"<td{kind}>%s</td>"
+            texts.append(map(escaped if kinds == {str} else html, column))
+        start = '<tr id="%s">' if self.anchors else "<tr>"
+        anchors = [map(html, self.anchors)] if self.anchors else []
+        rows = list(map(f"{start}{cells}</tr>\n".__mod__, zip(*anchors, *texts, strict=False)))
+        if len(rows) > LISTED:
+            # A browser parses the rows in a template, but neither styles nor draws them.
+            rows[LISTED:] = ("<template>", *rows[LISTED:], "</template>")
+        return (
+            f'<div class="scroll"><table aria-label="{html(self.name)}" data-shown="{self.shown}">\n'
+            f"<thead><tr>{heads}</tr></thead>\n<tbody>\n{''.join(rows)}</tbody>\n</table></div>\n"
+        )
 
 
 class Figure(NamedTuple):
@@ -105,7 +118,7 @@ def table(
 ) -> list[Block]:
     """The table without its empty columns, or nothing if it has no rows."""
     listed = list(rows)
-    used = [n for n in range(len(columns)) if any(row[n] not in (None, "", Share(None)) for row in listed)]
+    used = [n for n in range(len(columns)) if any(row[n] not in _EMPTY for row in listed)]
     kept = [[row[n] for n in used] for row in listed]
     return [Table(name, [columns[n] for n in used], kept, shown, anchors)] if listed else []
 
@@ -123,7 +136,7 @@ def gallery(figures: Iterable[Block]) -> list[Block]:
     return [Columns(columns)] if columns else []
 
 
-def first(items: Sequence[T], most: int, what: str) -> tuple[Sequence[T], list[Block]]:
+def first(items: Sequence[T], most: int, what: str) -> tuple[Sequence[T], list[Paragraph]]:
     """At most so many items, and a sentence that owns up to the rest."""
     rest = f"Only the first {most:,} of {len(items):,} {what} are shown here; JSON output has all results."
     return items[:most], [caution(rest)] if len(items) > most else []
@@ -140,5 +153,6 @@ def drawings(blocks: Sequence[Block]) -> Iterator[Drawing]:
                 yield from drawings(column)
 
 
-def _is_number(cell: Content) -> bool:
-    return isinstance(cell, int | float | Share) and not isinstance(cell, bool)
+@cache
+def _is_number(kind: type) -> bool:
+    return issubclass(kind, int | float | Share) and kind is not bool

@@ -5,11 +5,11 @@ from __future__ import annotations
 from functools import lru_cache
 from typing import NamedTuple, Protocol
 
-from markupsafe import Markup, escape
+from markupsafe import Markup
 
 from mbse_hra.report.diagrams.scales import Scale
 from mbse_hra.report.diagrams.text import legible, percent
-from mbse_hra.report.tables import cell_text
+from mbse_hra.report.tables import cell_text, number
 
 _SIGNS = {
     "pass": "✓",
@@ -27,24 +27,35 @@ class Html(Protocol):
 
 
 Content = Html | str | int | float | None
+_PLAIN = (str, int, float)
+
+
+def html(content: Content) -> str:
+    """Its HTML as a plain string, which is far quicker to make and to join than ``Markup``."""
+    if type(content) is str:
+        return escaped(content)
+    if type(content) is float:
+        return number(content)
+    if isinstance(content, Markup):
+        return content
+    if content is None or isinstance(content, _PLAIN):
+        return escaped(str(content)) if isinstance(content, str) else cell_text(content)
+    return content.__html__() if hasattr(content, "__html__") else escaped(str(content))
 
 
 def markup(content: Content) -> Markup:
-    if isinstance(content, Markup):
-        return content
-    if isinstance(content, str):
-        return _text(content)
-    return escape(cell_text(content) if content is None or isinstance(content, int | float) else content)
+    return str.__new__(Markup, html(content))
 
 
 # Ratings, sources and column names come back in every derivation.
 @lru_cache(maxsize=4096)
-def _text(text: str) -> Markup:
-    return escape(legible(text))
+def escaped(text: str) -> str:
+    text = legible(text).replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+    return text.replace("'", "&#39;").replace('"', "&#34;")
 
 
 def joined(*parts: Content, between: str = "") -> Markup:
-    return Markup(between).join(map(markup, parts))
+    return str.__new__(Markup, between.join(map(html, parts)))
 
 
 def counted(count: int, noun: str) -> str:
@@ -60,14 +71,11 @@ class Link(NamedTuple):
     kind: str = ""
 
     def __html__(self) -> str:
-        tag = "a" if self.address else "span"
-        pairs = (
-            ("href", self.address),
-            ("title", self.tooltip != self.text and self.tooltip),
-            ("class", self.kind),
-        )
-        attributes = "".join(f' {name}="{markup(value)}"' for name, value in pairs if value)
-        return f"<{tag}{attributes}>{markup(self.text)}</{tag}>"
+        text, address, tooltip, kind = self
+        tag, href = ("a", f' href="{escaped(address)}"') if address else ("span", "")
+        title = f' title="{escaped(tooltip)}"' if tooltip and tooltip != text else ""
+        look = f' class="{escaped(kind)}"' if kind else ""
+        return f"<{tag}{href}{title}{look}>{escaped(text)}</{tag}>"
 
 
 class Aside(NamedTuple):
@@ -76,7 +84,7 @@ class Aside(NamedTuple):
     content: Content
 
     def __html__(self) -> str:
-        return f" <small>{markup(self.content)}</small>" if self.content else ""
+        return f" <small>{html(self.content)}</small>" if self.content else ""
 
 
 class Status(NamedTuple):
@@ -96,7 +104,7 @@ class Share(NamedTuple):
         if self.value is None:
             return ""
         bar = f'<svg class="share" aria-hidden="true"><rect width="{min(1, max(0, self.value)):.1%}"/></svg>'
-        return f'<span data-value="{self.value:.6g}">{escape(percent(self.value))}{bar}</span>'
+        return f'<span data-value="{self.value:.6g}">{escaped(percent(self.value))}{bar}</span>'
 
 
 class Axis(NamedTuple):
@@ -119,12 +127,13 @@ class Range(NamedTuple):
     limit: float | None = None
 
     def __html__(self) -> str:
-        at, marks = self.scale.at, []
-        if self.lower is not None and self.upper is not None:
-            start, end = at(self.lower), at(self.upper)
-            marks.append(f'<rect x="{start:.1%}" width="{max(0, end - start):.1%}" y="5"/>')
-        if self.limit is not None:
-            marks.append(f'<line x1="{at(self.limit):.1%}" x2="{at(self.limit):.1%}" y2="18"/>')
-        marks.append(f'<circle cx="{at(self.value):.1%}" cy="9" r="3.5"/>')
-        kind = f"range ticks{self.scale.intervals}"
-        return f'<svg class="{kind}" aria-hidden="true">{"".join(marks)}</svg>'
+        scale, value, lower, upper, limit = self
+        at, marks = scale.at, ""
+        if lower is not None and upper is not None:
+            start = at(lower)
+            marks = f'<rect x="{start:.1%}" width="{max(0, at(upper) - start):.1%}" y="5"/>'
+        if limit is not None:
+            place = f"{at(limit):.1%}"
+            marks += f'<line x1="{place}" x2="{place}" y2="18"/>'
+        marks += f'<circle cx="{at(value):.1%}" cy="9" r="3.5"/>'
+        return f'<svg class="range ticks{scale.intervals}" aria-hidden="true">{marks}</svg>'

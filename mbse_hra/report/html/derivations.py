@@ -5,12 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from markupsafe import Markup
-
 from mbse_hra.model.results import Result
 from mbse_hra.report.derivation import headline, steps
-from mbse_hra.report.html.blocks import Block, Table, first, note
-from mbse_hra.report.html.cells import Content, Link, joined
+from mbse_hra.report.html.blocks import Table, first, note
+from mbse_hra.report.html.cells import Content, html
 from mbse_hra.report.html.links import Links, anchor
 from mbse_hra.report.html.wording import title
 
@@ -19,39 +17,52 @@ _MOST_ROWS = 500
 INTRODUCTION = note("How each number comes about, and where its inputs stand. Only open ones are printed.")
 
 
-class Working(NamedTuple):
-    title: str
-    lines: Markup
-    blocks: Sequence[Block]
-
-
 class Derivation(NamedTuple):
     anchor: str
-    title: str
-    headline: str
-    result: Result
-    place: Link | None
-    steps: Sequence[Working]
+    html: str
 
 
 def derivations(results: Sequence[Result], links: Links) -> Iterator[Derivation]:
     for result in results:
         name = title(result, links) + (f" in variant {result.variant}" if result.variant else "")
-        place = links.place(result.subject.location)
-        yield Derivation(anchor("r", result.id), name, headline(result), result, place, _steps(result, links))
+        key, subject = anchor("r", result.id), result.subject
+        facts = (
+            result.element,
+            *filter(None, [links.place(subject.location)]),
+            f"input digest {result.digest}",
+        )
+        parts = (
+            f'<details class="derivation" id="{key}">\n',
+            f"<summary>{html(name)} <small>{html(headline(result))}</small></summary>\n",
+            f'<p class="note">{" · ".join(map(html, facts))}</p>\n',
+            f"<p>{html(subject.documentation)}</p>\n" if subject.documentation else "",
+            *_steps(result, links),
+            "</details>\n",
+        )
+        yield Derivation(key, "".join(parts))
 
 
-def _steps(result: Result, links: Links) -> list[Working]:
-    found = []
+def _steps(result: Result, links: Links) -> Iterator[str]:
     for step in steps(result):
-        shown, rest = first(step.rows, _MOST_ROWS, "rows")
-        rows: list[list[Content]] = [list(row) for row in shown]
-        if step.title == "Inputs":
-            for row, item in zip(rows, result.inputs, strict=False):
-                row[-1] = links.place(item.location)
-        elif step.title == "Results used":
-            for row, used in zip(rows, result.uses, strict=False):
-                row[0] = links.result(used, used.element)
-        tables = [Table(step.title, step.columns, rows, 40)] if rows else []
-        found.append(Working(step.title, joined(*step.lines, between="\n"), [*tables, *rest]))
-    return found
+        yield f"<h3>{html(step.title)}</h3>\n"
+        if lines := "\n".join(map(html, step.lines)):
+            yield f'<p class="working">{lines}</p>\n'
+        if step.rows:
+            rows, rest = first(step.rows, _MOST_ROWS, "rows")
+            yield html(Table(step.title, step.columns, _linked(step.title, rows, result, links), 40))
+            yield from map(html, rest)
+
+
+def _linked(
+    step: str, rows: Sequence[Sequence[Content]], result: Result, links: Links
+) -> Sequence[Sequence[Content]]:
+    if step == "Inputs":
+        return [
+            (*row[:-1], links.place(item.location)) if item.location else row
+            for row, item in zip(rows, result.inputs, strict=False)
+        ]
+    if step == "Results used":
+        return [
+            (links.result(used, used.element), *row[1:]) for row, used in zip(rows, result.uses, strict=False)
+        ]
+    return rows

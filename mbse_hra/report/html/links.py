@@ -10,6 +10,7 @@ from pathlib import Path, PurePath
 from urllib.parse import quote
 
 from mbse_hra.foundation.diagnostics import Location
+from mbse_hra.foundation.tuples import built
 from mbse_hra.model.classes import Element
 from mbse_hra.model.navigation import kind_name, label, owners, qualified_name
 from mbse_hra.model.results import Result
@@ -31,7 +32,7 @@ class Links:
     ) -> None:
         self._folder = folder.absolute()
         self._elements = {element.id: element for element in elements}
-        self._derived = {result.id for result in derived}
+        self._derived = {result.id: f"#{anchor('r', result.id)}" for result in derived}
         subjects = {result.subject.id: result for result in derived}
         counts = Counter(result.name for result in subjects.values())
         self._namesakes = shorten({key: r.element for key, r in subjects.items() if counts[r.name] > 1})
@@ -41,7 +42,7 @@ class Links:
     def address(self, element_id: str) -> str | None:
         """The element's derivation if it has one, or else its row of the index."""
         if element_id in self._derived:
-            return f"#{anchor('r', element_id)}"
+            return self._derived[element_id]
         if element_id not in self._elements:
             return None
         self._mentioned[element_id] = self._elements[element_id]
@@ -57,23 +58,25 @@ class Links:
 
     def name(self, result: Result) -> str:
         """With as many owners as tell it from other results' elements, such as other occurrences."""
-        return self._namesakes.get(result.subject.id, result.name)
+        return self._namesakes.get(result.subject.id) or result.name
 
     def result(self, result: Result, text: str = "") -> Link:
         """A variant's result that has no derivation of its own equals the model's."""
-        keys = (result.id, result.id.removesuffix(f"@{result.variant}"))
-        address = next((f"#{anchor('r', key)}" for key in keys if key in self._derived), None)
+        address = self._derived.get(result.id) or self._derived.get(
+            result.id.removesuffix(f"@{result.variant}")
+        )
         return Link(text or self.name(result), address or self.address(result.subject.id), result.element)
 
     def place(self, location: Location | None, *, linked: bool = True) -> Link | None:
         if location is None:
             return None
-        if location.file not in self._files:
-            self._files[location.file] = PurePath(location.file).name, self._relative(location.file)
-        name, address = self._files[location.file]
-        if location.line:
-            name, address = f"{name}:{location.line}", f"{address}#L{location.line}"
-        return Link(name, address if linked else None, str(location), "place")
+        file, line, _, _ = location
+        if file not in self._files:
+            self._files[file] = PurePath(file).name, self._relative(file)
+        name, address = self._files[file]
+        if line:
+            name, address = f"{name}:{line}", f"{address}#L{line}"
+        return built(Link, (name, address if linked else None, str(location), "place"))
 
     def place_of(self, element_id: str) -> Link | None:
         return self.place(self._elements[element_id].location) if element_id in self._elements else None

@@ -14,13 +14,11 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from mbse_hra.report.diagrams.drawing import Drawing, stylesheet
-from mbse_hra.report.html.blocks import Section, drawings
+from mbse_hra.report.html.blocks import LISTED, Section, drawings
 from mbse_hra.report.html.cells import Content, markup
 from mbse_hra.report.html.derivations import Derivation
 from mbse_hra.version import __version__
 
-LISTED = 200
-"""How many rows of a table, and how many derivations, the browser builds on opening the page."""
 _PACK = 100
 
 
@@ -61,7 +59,7 @@ def render(page: Page) -> str:
         page=page,
         sections=[section for section in page.sections if section.blocks],
         listed=list(islice(derivations, LISTED)),
-        packs=_packs(environment, derivations),
+        packs=_packs(derivations),
         policy=policy,
         style=Markup(style),
         script=Markup(script),
@@ -69,11 +67,10 @@ def render(page: Page) -> str:
     )
 
 
-def _packs(environment: Environment, derivations: Iterator[Derivation]) -> Iterator[_Pack]:
+def _packs(derivations: Iterator[Derivation]) -> Iterator[_Pack]:
     """Derivations past the listed ones, compressed. The script unpacks one when a link leads to it."""
-    template = environment.get_template("derivations.html")
     while batch := list(islice(derivations, _PACK)):
-        packed = zlib.compress(template.render(listed=batch).encode())
+        packed = zlib.compress("".join(derivation.html for derivation in batch).encode())
         yield _Pack(" ".join(derivation.anchor for derivation in batch), base64.b64encode(packed).decode())
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from functools import lru_cache
 
 from markupsafe import Markup
 
@@ -16,6 +17,7 @@ from mbse_hra.report.html.links import Links
 from mbse_hra.report.tables import number
 
 
+@lru_cache(maxsize=1024)
 def words(code: str) -> str:
     return re.sub(r"\bhep\b", "HEP", code.replace("_", " "))
 

@@ -29,7 +29,7 @@ class Draft:
         self._beside = {source.path for source in graph.sources if not source.given}
         self._files = dict(self._original)
         self._splicers: dict[Path, Splicer] = {}
-        self._reading: Reading | None = None
+        self._reading = graph.handle if isinstance(graph.handle, Reading) else None
         self._models = [file.tokens.path for file in self.reading.files]
         self._libraries = self.reading.libraries
 

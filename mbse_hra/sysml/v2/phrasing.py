@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import cache
 
 from mbse_hra.foundation.diagnostics import refusal
 from mbse_hra.foundation.rule_ids import Rule
@@ -22,6 +23,9 @@ class Phrasing:
         self._names = reading.names
         self._library = reading.library
         self._profile = profile
+        # Stored results repeat most of their words.
+        self.library_name = cache(self._library_name)
+        self._worded_tag = cache(self._tag)
         self.elements: Mapping[str, Element] = {element.id: element for element in reading.graph.walk()}
         self._stand_ins = {reading.stand_ins[node]: node for node in reading.stand_ins if _is_beside(node)}
 
@@ -35,7 +39,7 @@ class Phrasing:
         handle = self.elements[element.id].handle
         return handle if isinstance(handle, Node) else None
 
-    def library_name(self, name: str, scope: Node | None) -> str:
+    def _library_name(self, name: str, scope: Node | None) -> str:
         package = self._profile.name
         for names in ((name,), (package, name), ("$", package, name)):
             found = self._names.resolve(Reference(names, 0), scope)
@@ -48,6 +52,13 @@ class Phrasing:
 
     def tag(self, stereotype: str, name: str, values: tuple[Value, ...], scope: Node | None) -> str:
         """``name = value``, without the semicolon."""
+        if len(values) == 1 and type(values[0]) is float:
+            return f"{spelling.name(name)} = {spelling.number(values[0])}"
+        if len(values) == 1 and type(values[0]) in (str, Symbol):
+            return self._worded_tag(stereotype, name, values, scope)
+        return self._tag(stereotype, name, values, scope)
+
+    def _tag(self, stereotype: str, name: str, values: tuple[Value, ...], scope: Node | None) -> str:
         encoding = scope.tokens.content.encoding if scope else "utf-8"
         plain = all(spelling.is_writable(value, encoding) for value in values if isinstance(value, str))
         spelled: list[Value] = []

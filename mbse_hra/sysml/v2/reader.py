@@ -67,7 +67,10 @@ def read(
     element that it could have changed has a gap. See ``mark_studied`` for ``studied``.
     """
     beside = _files_beside(files, profile, diagnostics)
-    return read_sources(files, beside, profile, diagnostics, keep_going, studied).graph
+    reading = read_sources(files, beside, profile, diagnostics, keep_going, studied)
+    if not (studied or reading.graph.passed_over):
+        reading.graph.handle = reading
+    return reading.graph
 
 
 def read_sources(

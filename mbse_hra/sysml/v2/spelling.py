@@ -26,6 +26,8 @@ CHARACTER_CODES = " //* with character codes */"
 """The note after a tag's value that says that its strings use ``with_character_codes``."""
 
 _CONTROL = re.compile("[\x00-\x07\x0b\x0e-\x1f\x7f]")
+_LINE_END = re.compile(r"\r\n|\r|\n")
+_MARGIN = re.compile(r"(?:\r\n|\r|\n)[ \t]*(?:\* ?)?")
 _ESCAPES = {"\\": "\\\\", "\b": "\\b", "\t": "\\t", "\n": "\\n", "\f": "\\f", "\r": "\\r"}
 _IN_NAME = str.maketrans({**_ESCAPES, "'": "\\'"})
 _IN_STRING = str.maketrans({**_ESCAPES, '"': '\\"'})
@@ -67,7 +69,7 @@ def number(value: int | float) -> str:
 
 def doc(text: str, indent: str = "") -> str:
     """A ``doc`` comment whose later lines start with ``indent``. A ``*/`` in it is written ``*\\/``."""
-    lines = re.split(r"\r\n|\r|\n", escape_comment(text.strip()))
+    lines = _LINE_END.split(escape_comment(text.strip()))
     if len(lines) == 1:
         return f"doc /* {lines[0]} */"
     starred = "".join(f"\n{indent} * {line}" if line else f"\n{indent} *" for line in lines)
@@ -76,12 +78,12 @@ def doc(text: str, indent: str = "") -> str:
 
 def comment_text(token: str) -> str:
     """The body of a ``/* */`` comment, without the margin of spaces and stars."""
-    text = re.sub(r"(?:\r\n|\r|\n)[ \t]*(?:\* ?)?", "\n", token[2:-2]).strip()
+    text = _MARGIN.sub("\n", token[2:-2]).strip()
     return unescape_comment(text)
 
 
 def escape_comment(text: str) -> str:
-    return re.sub(r"\*(\\*)/", r"*\1\\/", text)
+    return re.sub(r"\*(\\*)/", r"*\1\\/", text) if "*" in text else text
 
 
 def unescape_comment(text: str) -> str:
@@ -90,6 +92,8 @@ def unescape_comment(text: str) -> str:
 
 def is_writable(text: str, encoding: str) -> bool:
     """Whether a string literal in that encoding can hold the text. The language has no ``\\u`` escape."""
+    if text.isascii() and text.isprintable():
+        return True
     return not _CONTROL.search(text) and text.encode(encoding, "replace").decode(encoding) == text
 
 

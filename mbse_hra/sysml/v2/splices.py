@@ -47,9 +47,10 @@ class Member(NamedTuple):
     def block(self, indent: str, step: str) -> str:
         if not self.lines:
             return f"{self.head};"
-        parts = (part for line in self.lines for part in line.split("\n"))
-        stepped = (_MARGIN.sub(lambda margin: step * (len(margin[0]) // 4), part) for part in parts)
-        inner = "".join(f"\n{indent}{step}{part}" if part else "\n" for part in stepped)
+        parts = "\n".join(self.lines).split("\n")
+        if step != "    ":
+            parts = [_MARGIN.sub(lambda margin: step * (len(margin[0]) // 4), part) for part in parts]
+        inner = "".join([f"\n{indent}{step}{part}" if part else "\n" for part in parts])
         return f"{self.head} {{{inner}\n{indent}}}"
 
 
