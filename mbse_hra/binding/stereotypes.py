@@ -60,8 +60,8 @@ def _bind_tags(
         if feature is None:
             _report_unknown_tag(name, info, at, problems)
             continue
-        if name not in values and (value := _plain_value(feature, tag.values)) is not None:
-            values[name], origins[name] = value, built(Origin, (at, "model", None))
+        if name not in values and (plain := _plain_value(feature, tag.values)) is not None:
+            values[name], origins[name] = plain, built(Origin, (at, "model", None))
             continue
         try:
             parameter = _parameter(feature, tag.values)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.foundation.tuples import built
@@ -24,6 +24,7 @@ LEVELS = {cpc: tuple(r for r in _RATINGS[cpc] if r not in (*EFFECTS, "not_used")
 """From the best to the worst."""
 
 Effects = Mapping[str, str]
+_get: Callable[[Any, Any], Any] = dict.get
 
 
 class Conditions(NamedTuple):
@@ -105,8 +106,8 @@ def conditions(ratings: Ratings, catalogue: Catalogue, default_policy: str) -> C
         raise RatingError(Finding(Rule.MISSING_INPUT, "", "no CPC is rated", remedy))
     rules, policy = catalogue.prepared(_Rules), ratings.get("adjustment", default_policy)
     given = tuple(map(ratings.get, CPCS))
-    assessed, effects, moved = rules.adjusted(policy, *map(dict.get, rules.effects, given))
-    inputs = tuple(filter(None, map(dict.get, rules.cells, given)))
+    assessed, effects, moved = rules.adjusted(policy, *map(_get, rules.effects, given))
+    inputs = tuple(filter(None, map(_get, rules.cells, given)))
     return built(Conditions, (ratings, policy, assessed, effects, moved, inputs))
 
 

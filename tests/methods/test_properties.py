@@ -156,3 +156,10 @@ def test_worse_therp_ratings_never_lower_the_hep_except_as_table_20_16_has_it(ra
     assert_never_falls("therp", ratings, "stress", ["optimum", "very_low", "moderately_high"])
     assume(not ratings["dynamic"])
     assert_never_falls("therp", ratings, "stress", ["moderately_high", "extremely_high"])
+
+
+@pytest.mark.parametrize("method", [name for name, definition in METHODS.items() if definition.value])
+@given(data=st.data())
+def test_the_value_with_which_changes_are_tried_is_the_estimates(method, data):
+    ratings, definition = data.draw(RATINGS[method]), METHODS[method]
+    assert definition.value(ratings, TABLES) == definition.estimate(ratings, TABLES).value

@@ -136,7 +136,7 @@ def gallery(figures: Iterable[Block]) -> list[Block]:
     return [Columns(columns)] if columns else []
 
 
-def first(items: Sequence[T], most: int, what: str) -> tuple[Sequence[T], list[Paragraph]]:
+def first(items: Sequence[T], most: int, what: str) -> tuple[Sequence[T], list[Block]]:
     """At most so many items, and a sentence that owns up to the rest."""
     rest = f"Only the first {most:,} of {len(items):,} {what} are shown here; JSON output has all results."
     return items[:most], [caution(rest)] if len(items) > most else []

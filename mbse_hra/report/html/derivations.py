@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from mbse_hra.model.results import Result
 from mbse_hra.report.derivation import headline, steps
-from mbse_hra.report.html.blocks import Table, first, note
-from mbse_hra.report.html.cells import Content, html
+from mbse_hra.report.html.blocks import Paragraph, Table, first, note
+from mbse_hra.report.html.cells import Content, html, joined
 from mbse_hra.report.html.links import Links, anchor
 from mbse_hra.report.html.wording import title
 
@@ -26,15 +26,12 @@ def derivations(results: Sequence[Result], links: Links) -> Iterator[Derivation]
     for result in results:
         name = title(result, links) + (f" in variant {result.variant}" if result.variant else "")
         key, subject = anchor("r", result.id), result.subject
-        facts = (
-            result.element,
-            *filter(None, [links.place(subject.location)]),
-            f"input digest {result.digest}",
-        )
+        place = links.place(subject.location)
+        facts = joined(*filter(None, (result.element, place)), f"input digest {result.digest}", between=" · ")
         parts = (
             f'<details class="derivation" id="{key}">\n',
             f"<summary>{html(name)} <small>{html(headline(result))}</small></summary>\n",
-            f'<p class="note">{" · ".join(map(html, facts))}</p>\n',
+            f'<p class="note">{facts}</p>\n',
             f"<p>{html(subject.documentation)}</p>\n" if subject.documentation else "",
             *_steps(result, links),
             "</details>\n",
@@ -50,7 +47,7 @@ def _steps(result: Result, links: Links) -> Iterator[str]:
         if step.rows:
             rows, rest = first(step.rows, _MOST_ROWS, "rows")
             yield html(Table(step.title, step.columns, _linked(step.title, rows, result, links), 40))
-            yield from map(html, rest)
+            yield from (html(remark) for remark in rest if isinstance(remark, Paragraph))
 
 
 def _linked(

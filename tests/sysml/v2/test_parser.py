@@ -161,3 +161,13 @@ def test_damaged_files_give_diagnostics_and_no_exception(corpus):
         assert all(error.location.line for error in errors)
         refused += bool(errors)
     assert refused > len(files)
+
+
+@pytest.mark.parametrize("value", ["1", "0.5", '"a"', "true", "high", "PsfStress::high", "null", "P::x"])
+def test_a_plain_tag_reads_as_one_that_is_written_out(value):
+    def tags(tag):
+        text = f"package P {{ private import HRA::*; attribute x; action a {{ @SparH {{ {tag} }} }} }}"
+        (annotation,) = Read({Path("plain.sysml"): text.encode()})["a"].annotations
+        return {name: repr(tag.values) for name, tag in annotation.tags.items()}
+
+    assert tags(f"action_stress = {value};") == tags(f":>> 'action_stress' = ({value});")
