@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from mbse_hra.foundation.diagnostics import refusal
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.sysml.edits import STUDY_PACKAGE, is_study_package
-from mbse_hra.sysml.graph import Element, Graph
+from mbse_hra.sysml.graph import Element, Graph, Kind
 from mbse_hra.sysml.profile import Profile
 from mbse_hra.sysml.v2 import spelling, stand_ins
 from mbse_hra.sysml.v2.draft import Draft
@@ -18,6 +18,7 @@ from mbse_hra.sysml.v2.splices import Member
 from mbse_hra.sysml.v2.study_writer import StudyWriter
 from mbse_hra.sysml.v2.syntax import Node
 from mbse_hra.sysml.v2.writer import Text, layout
+from mbse_hra.sysml.v2.writer_scopes import is_nested, is_usage
 
 
 def add_packages(packages: Sequence[Element], draft: Draft, profile: Profile) -> None:
@@ -25,6 +26,10 @@ def add_packages(packages: Sequence[Element], draft: Draft, profile: Profile) ->
     phrasing = Phrasing(draft.reading, profile)
     phrasing.library_name(STUDY_PACKAGE, None)
     needed: dict[str, dict[str, None]] = defaultdict(dict)
+    # From a package, an allocation can name neither a definition nor a member of one.
+    allocations = (link for link in Graph(list(packages)).walk() if link.kind is Kind.ALLOCATE)
+    ends = (end for link in allocations for end in (*link.sources, *link.targets))
+    out_of_reach = {end for end in ends if is_nested(end) or not is_usage(end)}
 
     def outside(element: Element, package: str) -> Sequence[str]:
         if element.id not in phrasing.elements:
@@ -32,7 +37,7 @@ def add_packages(packages: Sequence[Element], draft: Draft, profile: Profile) ->
             remedy = "convert all of the model to one format, or keep the study beside it"
             raise refusal(Rule.UNSUPPORTED, element.location, cause, remedy)
         node = phrasing.node(element)
-        if node and (names := phrasing.public_names(node)):
+        if node and element not in out_of_reach and (names := phrasing.public_names(node)):
             return names
         name = stand_ins.name_for(phrasing.elements[element.id], None)
         needed[package.removesuffix(stand_ins.STUDY_SUFFIX)][name] = None
