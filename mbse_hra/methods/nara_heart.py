@@ -93,6 +93,17 @@ def changes(method: str, ratings: Ratings, catalogue: Catalogue) -> Iterable[Cha
         yield Change("epcs", rest, f"remove EPC {row.key} ({row.text('label')})")
 
 
+def listed_epcs(text: str) -> dict[str, float] | None:
+    """Each code, in lower case, with its proportion. None unless the text lists different EPCs soundly."""
+    found: dict[str, float] = {}
+    for item in filter(None, (part.strip() for part in _SEPARATOR.split(text))):
+        code, _, amount = (part.strip() for part in item.casefold().removeprefix("epc").partition(":"))
+        if not code or code in found or not (number := _PROPORTION.fullmatch(amount)):
+            return None
+        found[code] = float(number[1].replace(",", ".")) / (100 if number[2] else 1) + 0.0
+    return found if all(0 <= proportion <= 1 for proportion in found.values()) else None
+
+
 def _written(epcs: list[tuple[Row, float]]) -> str:
     return "; ".join(f"{row.key}:{proportion!r}" for row, proportion in epcs)
 

@@ -10,10 +10,16 @@ from mbse_hra.model.annotations import info
 from mbse_hra.model.reflection import Feature
 from mbse_hra.model.schema import CLASSES
 
-VERSION = 1
+VERSION = 2
 SNAPSHOT_STEM = "as_written_v"
 SNAPSHOT = f"{SNAPSHOT_STEM}{VERSION}"
 """The column whose name carries the format's version. A sheet without it is read as version 1."""
+SNAPSHOT_V1 = f"{SNAPSHOT_STEM}1"
+"""CSV keeps this name wherever release 0.1.0 would read it in the same way."""
+
+RATINGS_SHEET, EPC_SHEET = "Ratings", "EPCs"
+SEE_EPCS = f"see {EPC_SHEET}"
+"""In the epcs column, leaves the word to the task's EPC rows."""
 
 NO_METHOD = "none"
 """In the method column, takes the task's assessment away."""
@@ -21,6 +27,8 @@ NO_METHOD = "none"
 METHODS: dict[str, type[hra.Assessment]] = {
     cls.method: getattr(hra, name) for name, cls in CLASSES.items() if cls.method
 }
+ASSESSMENTS = frozenset(kind.__name__ for kind in (*METHODS.values(), hra.PluginMethod))
+EPC_METHODS = [name for name, kind in METHODS.items() if issubclass(kind, hra.EpcAssessment)]
 
 
 class Column(NamedTuple):
@@ -66,6 +74,11 @@ _BEFORE = (
     Column("name", TASK, "The action, as its diagram shows it."),
     Column("activity", TASK, "The activity that owns it."),
     Column("actor", TASK, "Who performs it, by swimlane, allocation or perform."),
+    Column("kind", TASK, "Blank for an action; else a decision, a definition or a basic event."),
+    Column("calls", TASK, "How many actions call this definition. Its rating holds for them all."),
+    Column("follows", TASK, "The steps before it, with the guards on the way."),
+    Column("precedes", TASK, "The steps after it."),
+    Column("documentation", TASK, "What the model says about it, or about what it calls."),
     Column(
         "method",
         COMMON,
@@ -73,6 +86,7 @@ _BEFORE = (
     ),
 )
 _AFTER = (
+    Column("task", IDENTITY, f"What the sheet {EPC_SHEET} calls this row."),
     Column("inherited_from", IDENTITY, "The behaviours, contexts and parameters that supply some ratings."),
     Column("element", IDENTITY, "The qualified name. It finds the element if the id is blank or gone."),
     Column("id", IDENTITY, "The element's id, by which the row is matched."),
@@ -98,5 +112,12 @@ def _tag_columns() -> list[Column]:
 
 
 COLUMNS = {column.name: column for column in (*_BEFORE, *_tag_columns(), *_AFTER)}
+WORKBOOK_ONLY = ("kind", "calls", "follows", "precedes", "documentation", "task")
+EPC_COLUMNS = {
+    "task": f"The task, as the task column of {RATINGS_SHEET} has it.",
+    "epc": "An error-producing condition of the task's method, with its greatest effect.",
+    "proportion": "How much of that effect applies, from 0 to 1.",
+    "rationale": "Why the EPC applies, and with this proportion.",
+}
 TASK_TAGS = frozenset(feature.name for feature in rated_tags(hra.HumanTask))
 ASSESSMENT_TAGS = frozenset(name for name, column in COLUMNS.items() if column.feature) - TASK_TAGS

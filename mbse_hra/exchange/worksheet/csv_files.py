@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import csv
 import io
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
-from mbse_hra.exchange.worksheet.columns import COLUMNS
+from mbse_hra.exchange.worksheet.columns import SNAPSHOT, SNAPSHOT_V1
 from mbse_hra.exchange.worksheet.grid import Grid, Line
 from mbse_hra.exchange.worksheet.header import column_named
 from mbse_hra.foundation.csv_text import read_table
@@ -15,12 +15,12 @@ from mbse_hra.foundation.plain_text import inert_cell
 from mbse_hra.model.tag_values import Scalar, show
 
 
-def write_csv(rows: Iterable[Mapping[str, Scalar]]) -> bytes:
+def write_csv(rows: Iterable[Mapping[str, Scalar]], columns: Sequence[str], *, as_version_1: bool) -> bytes:
     out = io.StringIO()
     writer = csv.writer(out)
-    writer.writerow(COLUMNS)
+    writer.writerow(SNAPSHOT_V1 if as_version_1 and name == SNAPSHOT else name for name in columns)
     for row in rows:
-        writer.writerow(_field(name, row[name]) if name in row else "" for name in COLUMNS)
+        writer.writerow(_field(name, row[name]) if name in row else "" for name in columns)
     # Without the mark, Excel reads the file in the computer's own code page.
     return out.getvalue().encode("utf-8-sig", "replace")
 

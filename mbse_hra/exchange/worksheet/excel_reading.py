@@ -11,8 +11,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from openpyxl import load_workbook
-from openpyxl.utils.cell import column_index_from_string
-from openpyxl.xml.constants import MAX_ROW
+from openpyxl.utils.cell import column_index_from_string, coordinate_to_tuple
+from openpyxl.worksheet._reader import WorkSheetParser
+from openpyxl.xml.constants import MAX_ROW, SHEET_MAIN_NS
 
 from mbse_hra.exchange.worksheet.grid import RETYPE, Cell, Grid, Line, Unreadable
 from mbse_hra.foundation.archives import Archive
@@ -24,6 +25,7 @@ from mbse_hra.foundation.safe_xml import read_prolog
 from mbse_hra.foundation.xml_encoding import to_utf8
 
 _COLUMNS_READ = 1024
+_TEXT = f"{{{SHEET_MAIN_NS}}}t"
 _MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})["']""")
 _SHEET = re.compile(rb"<(?:\w+:)?sheet\s[^<>]*?:id\s*=\s*[\"'][^\"']")
 _NEVER_CALCULATED = re.compile(rb"""fullCalcOnLoad=["'](1|true)""")
@@ -93,19 +95,35 @@ def _grids(data: bytes, archive: zipfile.ZipFile, file: str) -> list[Grid]:
     return grids
 
 
-def _rows(sheet: Any) -> Iterator[tuple[int, Any]]:
-    # Some programs store a wrong size, which would cut rows off.
-    sheet.reset_dimensions()
-    for number, row in enumerate(sheet.iter_rows(), 1):
-        if number > MAX_ROW:
-            raise ValueError("it has more rows than a sheet can hold")
-        yield number, row[:_COLUMNS_READ]
+class _Parser(WorkSheetParser):
+    def parse_cell(self, element: Any) -> Any:
+        """openpyxl builds a rich text for each inline string, which takes most of the time of reading."""
+        is_inline = element.get("t") == "inlineStr" and len(element) == 1 and element.get("r")
+        if is_inline and len(element[0]) == 1 and element[0][0].tag == _TEXT:
+            self.col_counter = coordinate_to_tuple(element.get("r"))[1]
+            return {"column": self.col_counter, "value": element[0][0].text, "data_type": "s"}
+        return super().parse_cell(element)
+
+
+def _rows(sheet: Any) -> Iterator[tuple[int, dict[int, Any]]]:
+    """Each row's cells by column, whatever size the sheet claims to have."""
+    book = sheet.parent
+    with sheet._get_source() as source:
+        parser = _Parser(source, sheet._shared_strings, book.data_only, book.epoch, book._date_formats)
+        last = 0
+        for number, cells in parser.parse():
+            if number > MAX_ROW:
+                raise ValueError("it has more rows than a sheet can hold")
+            if number <= last:
+                raise ValueError("its rows are out of order")
+            last = number
+            yield number, {cell["column"]: cell for cell in cells if cell["column"] <= _COLUMNS_READ}
 
 
 def _lines(sheet: Any, place: Location) -> Iterator[Line]:
     count, limit = 0, SHEET_ROWS.value
     for number, row in _rows(sheet):
-        cells = {c.column: value for c in row if c.value is not None and (value := _value(c)) != ""}
+        cells = {at: value for at, c in row.items() if c["value"] is not None and (value := _value(c)) != ""}
         if cells:
             if (count := count + 1) > limit + SEARCHED_ROWS:
                 raise SHEET_ROWS.exceeded(place._replace(line=number), "this worksheet")
@@ -113,10 +131,10 @@ def _lines(sheet: Any, place: Location) -> Iterator[Line]:
 
 
 def _value(cell: Any) -> Cell:
-    value = cell.value
-    if cell.data_type == "f":
+    value = cell["value"]
+    if cell["data_type"] == "f":
         return _FORMULA
-    if cell.data_type == "e":
+    if cell["data_type"] == "e":
         return Unreadable(f"the error {value}", "mend the formula")
     if isinstance(value, str):
         return tidy(_ESCAPE.sub(lambda found: chr(int(found[1], 16)), value))
@@ -130,10 +148,10 @@ def _fill_formulas(lines: list[Line], calculated: Any) -> None:
     for number, row in _rows(calculated):
         cells = by_number.get(number, {})
         for column in [column for column, cell in cells.items() if cell is _FORMULA]:
-            cell = row[column - 1]
-            if cell.value is not None and (value := _value(cell)) != "":
+            cell = row[column]
+            if cell["value"] is not None and (value := _value(cell)) != "":
                 cells[column] = value
-            elif cell.data_type in ("s", "str"):
+            elif cell["data_type"] in ("s", "str"):
                 del cells[column]
 
 

@@ -17,17 +17,25 @@ _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]|_(?=x00[01][0-9A
 
 def add_styles(book: Any) -> None:
     plain, grey = Font(name="Calibri", size=11), Font(name="Calibri", size=11, italic=True, color="6B6B6B")
+    top = Alignment(vertical="top")
     for name, font in (("own", plain), ("inherited", grey)):
-        book.add_named_style(NamedStyle(f"{name} text", font=font, number_format="@"))
-        book.add_named_style(NamedStyle(f"{name} number", font=font))
+        book.add_named_style(NamedStyle(f"{name} text", font=font, number_format="@", alignment=top))
+        book.add_named_style(NamedStyle(f"{name} number", font=font, alignment=top))
     bold, wrapped = Font(name="Calibri", size=11, bold=True), Alignment(wrap_text=True, vertical="top")
     book.add_named_style(NamedStyle("heading", font=bold, number_format="@"))
+    small = Font(name="Calibri", size=9, color="404040")
+    book.add_named_style(NamedStyle("description", font=small, alignment=wrapped, number_format="@"))
     book.add_named_style(NamedStyle("paragraph", font=plain, alignment=wrapped))
 
 
+def safe_text(text: str) -> str:
+    """As much as a cell holds, with Excel's escapes for what XML cannot."""
+    text = text.encode(errors="replace").decode()
+    return _NOT_XML.sub(lambda found: f"_x{ord(found[0]):04X}_", text)[:LONGEST_CELL]
+
+
 def text_cell(sheet: Any, text: str, style: str) -> Any:
-    escaped = _NOT_XML.sub(lambda found: f"_x{ord(found[0]):04X}_", text.encode(errors="replace").decode())
-    cell: Any = WriteOnlyCell(sheet, escaped[:LONGEST_CELL])
+    cell: Any = WriteOnlyCell(sheet, safe_text(text))
     cell.style = style
     if cell.data_type != "s":
         # openpyxl takes text that starts with = for a formula, and #N/A for an error.

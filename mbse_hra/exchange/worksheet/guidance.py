@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from mbse_hra.exchange.worksheet.columns import COLUMNS, METHODS, NO_METHOD, Column
+from mbse_hra.exchange.worksheet.columns import COLUMNS, EPC_METHODS, EPC_SHEET, METHODS, NO_METHOD, Column
 from mbse_hra.exchange.worksheet.names import Names
 from mbse_hra.methods.catalogue import Catalogue
 from mbse_hra.methods.choices import choices
@@ -17,7 +17,12 @@ from mbse_hra.model.tag_values import Scalar, show
 INSTRUCTIONS = {
     "Rate a task": "On the Ratings sheet, choose its method, and fill in the cells that stay white. "
     "The Tables sheet explains the codes. A row with no method changes nothing.",
-    "More columns": "Click + above the columns to unfold extended CREAM, SPAR-H, THERP and dependence.",
+    "EPCs": f"For HEART and NARA, give each EPC a row on the sheet {EPC_SHEET}: choose the task and the EPC, "
+    "and add its proportion and a rationale. Or type them all in the epcs cell, as in 3:0.9; 8:0.75.",
+    "Rate once": "A rating in the row of a definition holds for all its calls that have none of their own.",
+    "Rate a check": "A decision's HEP is the probability that it takes a wrong branch.",
+    "Rate an event": "A basic event's HEP takes the place of its probability.",
+    "More columns": "Click + above the columns to unfold a group, such as SPAR-H or dependence.",
     "Grey italics": "These ratings come from a behaviour, a context or a parameter, and follow it when it "
     "changes. Type over one to give this task its own.",
     "Blank cells": "Clearing a cell removes the task's own rating; an inherited one then holds again.",
@@ -25,7 +30,7 @@ INSTRUCTIONS = {
     "that counts.",
     "Remove an assessment": f"Set its method to {NO_METHOD}.",
     "Your own changes": "Sort, filter and delete rows, and move, delete and add columns as you like. "
-    "Keep the column names, and the id column.",
+    "Keep the column names, and the columns from task to the end.",
     "See the results": "mbse-hra analyze MODEL --with THIS_FILE",
     "Store the ratings": "mbse-hra annotate MODEL --with THIS_FILE -o FOLDER",
 }
@@ -54,6 +59,8 @@ class Guidance(NamedTuple):
     lists: dict[str, list[str]]
     """By column, what its drop-down offers."""
     tables: list[Table]
+    epcs: dict[tuple[str, str], str]
+    """By method and code, what the drop-down calls each EPC."""
 
 
 def column_help(column: Column) -> str:
@@ -65,19 +72,34 @@ def column_help(column: Column) -> str:
     return " ".join(parts)
 
 
-def guidance(catalogue: Catalogue, names: Names) -> Guidance:
-    lists = {"method": [*METHODS, *plugin_names(), NO_METHOD]}
-    lists.update((name, levels) for name, column in COLUMNS.items() if (levels := _levels(column)))
-    methods = [(name, info(kind).documentation) for name, kind in METHODS.items()]
-    tables = [Table("Methods", ("method", "what it is"), methods)]
-    tables += (_table(catalogue, name, column) for name, column in _TABLES.items())
-    for (_, tag), codes in choices(catalogue).items():
+def guidance(catalogue: Catalogue, names: Names, chosen: Sequence[str], columns: Sequence[str]) -> Guidance:
+    """For the ``chosen`` methods, or for all if there are none."""
+    methods = chosen or [*METHODS, *plugin_names()]
+    lists = {"method": [*methods, NO_METHOD]}
+    lists.update((name, levels) for name in columns if (levels := _levels(COLUMNS[name])))
+    described = [(name, info(kind).documentation) for name, kind in METHODS.items() if name in methods]
+    tables = [Table("Methods", ("method", "what it is"), described)]
+    # A table's name starts as those of its methods do.
+    families = {name.replace("spar-h", "sparh").partition("-")[0] for name in methods}
+    tables += (
+        _table(catalogue, name, c) for name, c in _TABLES.items() if name.partition("_")[0] in families
+    )
+    for (method, tag), codes in choices(catalogue).items():
         # An EPC is no value by itself: it needs a proportion.
-        if tag != "epcs":
+        if tag != "epcs" and method in methods:
             lists[tag] = list(dict.fromkeys((*lists.get(tag, ()), *codes)))
     if names.contexts and (context := COLUMNS["context"].feature):
         lists["context"] = [show(names.reference(context, element)) for element in names.contexts]
-    return Guidance({name: values[:_MOST_CHOICES] for name, values in lists.items()}, tables)
+    epcs = {
+        (
+            method,
+            key.casefold(),
+        ): f"{method.upper()} {key}: {row.text('label')} (×{row.number('max_effect'):g})"
+        for method in sorted(set(EPC_METHODS).intersection(methods))
+        for key, row in catalogue.table(f"{method}_epc").rows.items()
+    }
+    lists["epc"] = list(epcs.values())
+    return Guidance({name: values[:_MOST_CHOICES] for name, values in lists.items() if values}, tables, epcs)
 
 
 def _table(catalogue: Catalogue, name: str, heading: str) -> Table:

@@ -7,7 +7,7 @@ from collections.abc import Collection, Mapping
 from difflib import get_close_matches
 from typing import NamedTuple
 
-from mbse_hra.exchange.worksheet.columns import COLUMNS, SNAPSHOT_STEM, VERSION
+from mbse_hra.exchange.worksheet.columns import COLUMNS, EPC_COLUMNS, SNAPSHOT_STEM, SNAPSHOT_V1, VERSION
 from mbse_hra.exchange.worksheet.grid import Cell, Grid, Line
 from mbse_hra.foundation.csv_text import SEARCHED_ROWS
 from mbse_hra.foundation.diagnostics import Diagnostics, refusal
@@ -34,10 +34,16 @@ class Layout(NamedTuple):
 
 
 RATINGS = Layout(
-    {fold(name): name for name in COLUMNS} | {"organization": "organisation", "epc": "epcs"},
+    {fold(name): name for name in (*COLUMNS, SNAPSHOT_V1)} | {"organization": "organisation", "epc": "epcs"},
     frozenset({"id", "element", "name"}),
     frozenset(name for name, column in COLUMNS.items() if name == "method" or column.feature),
     frozenset(n for n, c in COLUMNS.items() if c.feature and c.feature.type in ("real", "integer")),
+)
+EPCS = Layout(
+    {name: name for name in (*EPC_COLUMNS, "method")} | dict.fromkeys(("element", "name", "id"), "task"),
+    frozenset({"epc"}),
+    frozenset(EPC_COLUMNS),
+    frozenset({"proportion"}),
 )
 
 

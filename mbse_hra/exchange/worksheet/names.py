@@ -3,40 +3,92 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
+from collections.abc import Sequence
 from functools import cached_property
 from unicodedata import normalize
 
+from mbse_hra.exchange.study.successors import Successors
 from mbse_hra.exchange.worksheet.reading import Row
-from mbse_hra.foundation.diagnostics import Diagnostics, Location, refusal
+from mbse_hra.foundation.diagnostics import InputError, Location, refusal
 from mbse_hra.foundation.rule_ids import Rule
-from mbse_hra.model.classes import Action, Activity, Assessment, Context, Element, HumanTask, Model, Node
-from mbse_hra.model.inheritance import effective, performed
-from mbse_hra.model.navigation import NameIndex, kind_name, label, owners, qualified_name, walk
+from mbse_hra.model.classes import (
+    Action,
+    Activity,
+    Assessment,
+    BasicEvent,
+    Block,
+    Context,
+    Element,
+    HumanTask,
+    Model,
+    Node,
+    Part,
+    Relationship,
+)
+from mbse_hra.model.inheritance import effective, lineage, performed
+from mbse_hra.model.navigation import NameIndex, owners, qualified_name, walk
 from mbse_hra.model.reflection import Feature
 from mbse_hra.occurrences.declarations import inherited_paths
 
 # Each suggestion looks at every name, and a sheet for another model would need one for every row.
-_SUGGESTIONS = 5
+_COMPARISONS = 100_000
+
+
+def is_event(element: Element) -> bool:
+    return isinstance(element, Block | Part) and effective(element, BasicEvent) is not None
 
 
 def can_be_rated(element: Element) -> bool:
-    return isinstance(element, Action | Activity) or (
-        isinstance(element, Node) and element.kind == "decision"
-    )
+    if isinstance(element, Node):
+        return element.kind == "decision"
+    return isinstance(element, Action | Activity) or is_event(element)
 
 
-def has_row(element: Element) -> bool:
-    if isinstance(element, Action) and performed(element) is None:
-        return True
-    return can_be_rated(element) and any(isinstance(a, Assessment | HumanTask) for a in element.annotations)
+def _is_rated(element: Element) -> bool:
+    return any(isinstance(a, Assessment | HumanTask) for a in element.annotations)
+
+
+def _is_task(element: Element) -> bool:
+    return (isinstance(element, Action) and performed(element) is None) or _is_rated(element)
 
 
 class Names:
     def __init__(self, model: Model) -> None:
-        self._elements = list(walk(model))
-        self._by_id = {element.id: element for element in self._elements}
-        self.listed = [element for element in self._elements if has_row(element)]
-        self._suggestions = _SUGGESTIONS
+        self.elements = list(walk(model))
+        self.by_id = {element.id: element for element in self.elements}
+        self.rateable = [element for element in self.elements if can_be_rated(element)]
+        self._qualified: dict[Element, str] = {}
+        self._successors: Successors[Element] = Successors(lambda e: tuple(self.qualified(e).split("::")))
+        self._comparisons = _COMPARISONS
+
+    @cached_property
+    def listed(self) -> list[Element]:
+        """Those with a row in CSV: actions, whatever is rated, and basic events if there is no action."""
+        has_actions = any(isinstance(element, Action) for element in self.rateable)
+        return [e for e in self.rateable if _is_task(e) or (not has_actions and e in self._events)]
+
+    @cached_property
+    def in_workbook(self) -> set[Element]:
+        decisions = (element for element in self.rateable if isinstance(element, Node))
+        return {*self.listed, *decisions, *self.calls, *self._events}
+
+    @cached_property
+    def calls(self) -> Counter[Element]:
+        """For each definition, the number of actions that call it or one that specialises it."""
+        actions = (element for element in self.listed if isinstance(element, Action))
+        return Counter(e for action in actions for e in lineage(action) if isinstance(e, Activity))
+
+    @cached_property
+    def _events(self) -> set[Element]:
+        """An event with a dependency stands for a task, and that is what gets rated."""
+        links = (e for e in self.elements if isinstance(e, Relationship) and e.kind == "dependency")
+        return set(filter(is_event, self.rateable)).difference(*(link.sources for link in links))
+
+    def qualified(self, element: Element) -> str:
+        if element not in self._qualified:
+            self._qualified[element] = qualified_name(element)
+        return self._qualified[element]
 
     @cached_property
     def _listed(self) -> NameIndex:
@@ -44,65 +96,64 @@ class Names:
 
     @cached_property
     def _all(self) -> NameIndex:
-        return NameIndex(self._elements)
+        return NameIndex(self.elements)
 
     @cached_property
     def contexts(self) -> list[Element]:
-        return [element for element in self._elements if effective(element, Context)]
+        return [element for element in self.elements if effective(element, Context)]
 
     @cached_property
     def _contexts(self) -> NameIndex:
         return NameIndex(self.contexts)
 
-    def match(self, row: Row, diagnostics: Diagnostics) -> Element:
-        """The element of that id, else of that name. Raises ``InputError`` if there is not exactly one."""
-        column = "element" if "element" in row.cells else "name"
-        key, name = row.text("id"), row.text(column)
-        element = self._by_id.get(key)
-        if element is None:
-            element = self._named(row, column if name else "id")
-            if key and name:
-                cause = f"no element has the id '{key}', so the row was matched by its name, '{name}'"
-                diagnostics.warning(Rule.UNMATCHED_ROW, row.at("id"), cause, "write the worksheet again")
-        elif column == "element" and name != qualified_name(element):
-            others = self._listed.matches(name)
-            if len(others) == 1 and others[0] is not element:
-                cause = f"the row names '{name}', but has the id of '{qualified_name(element)}', which counts"
-                diagnostics.warning(Rule.AMBIGUOUS, row.at("id"), cause, "clear the id to go by the name")
-        if not can_be_rated(element):
-            cause = f"row {row.place.line} names the {kind_name(element)} '{label(element)}'"
-            raise refusal(Rule.WRONG_ELEMENT, row.at(column), cause, "name an action, activity or decision")
-        return element
+    def candidates(self, row: Row) -> list[Element]:
+        """The elements that the row's name fits best; with no name, those that its id does."""
+        name = row.text(row.name_column) or row.text("id")
+        # A Mac may store an accent apart from its letter.
+        spellings = [name, normalize("NFC", name), normalize("NFD", name)]
+        if "element" not in row.cells and "activity" in row.cells:
+            spellings.insert(0, f"{row.text('activity')}::{name}")
+        found = next(filter(None, map(self._listed.matches, spellings)), [])
+        # An action's name must not hide the whole name of a definition that differs only in letter case.
+        if not (found and any(map(self._listed.has_exactly, spellings))):
+            others = next(filter(None, map(self._all.matches, spellings)), [])
+            found = [e for e in others if can_be_rated(e)] or found or others
+        return found
 
-    def _named(self, row: Row, column: str) -> Element:
+    def named(self, row: Row) -> Element:
+        """Raises ``InputError`` if the row's name does not fit exactly one element."""
+        column = row.name_column if row.name_column in row.cells else "id"
         name, at = row.text(column), row.at(column)
         if not name:
             cause = f"row {at.line} has neither an id nor an element"
             raise refusal(Rule.UNMATCHED_ROW, at, cause, "fill one in, or delete the row")
-        # A Mac may store an accent apart from its letter.
-        spellings = [name, normalize("NFC", name), normalize("NFD", name)]
-        if column == "name" and "activity" in row.cells:
-            spellings.insert(0, f"{row.text('activity')}::{name}")
-        found = next(filter(None, map(self._listed.matches, spellings)), None) or self._all.matches(name)
-        found = [element for element in found if can_be_rated(element)] if len(found) > 1 else found
+        found = self.candidates(row)
         if len(found) == 1:
             return found[0]
         if found:
             cause = f"row {at.line} names '{name}', which fits {_choices(found)}"
             raise refusal(Rule.UNMATCHED_ROW, at, cause, "give the qualified name or the id")
-        if paths := inherited_paths(re.sub(r"\[\d+\](?=::|$)", "", name), self._all):
-            member = qualified_name(paths[0][-1])
-            cause = f"row {at.line} names '{name}', which is only inherited, and so has no row of its own"
-            remedy = f"name '{member}' to rate it in every usage, or redefine it in this one in the model"
-            raise refusal(Rule.UNMATCHED_ROW, at, cause, remedy)
         cause = f"row {at.line} names '{name}', which is not in the model"
-        remedy = self._suggestion(self._listed, name) or "mend the name, or delete the row"
-        raise refusal(Rule.UNMATCHED_ROW, at, cause, remedy)
+        remedy = self._suggestion(self.rateable, name) or "mend the name, or delete the row"
+        raise self.only_inherited(row) or refusal(Rule.UNMATCHED_ROW, at, cause, remedy)
+
+    def only_inherited(self, row: Row) -> InputError | None:
+        name, at = row.text(row.name_column), row.at(row.name_column)
+        if not (name and (paths := inherited_paths(re.sub(r"\[\d+\](?=::|$)", "", name), self._all))):
+            return None
+        member = qualified_name(paths[0][-1])
+        cause = f"row {at.line} names '{name}', which is only inherited, and so has no row of its own"
+        remedy = f"name '{member}' to rate it in every usage, or redefine it in this one in the model"
+        return refusal(Rule.UNMATCHED_ROW, at, cause, remedy)
+
+    def successor(self, name: str, among: Sequence[Element]) -> Element | None:
+        self._comparisons -= len(among)
+        return self._successors.likeliest(tuple(name.split("::")), among) if self._comparisons >= 0 else None
 
     def referred(self, feature: Feature, name: str, task: Element, at: Location) -> Element:
         """What a cell of ``task``'s row refers to. Among namesakes, one beside or inside the task wins."""
         index = self._index(feature)
-        found = [self._by_id[name]] if name in self._by_id else index.matches(name) or self._all.matches(name)
+        found = [self.by_id[name]] if name in self.by_id else index.matches(name) or self._all.matches(name)
         if len(found) > 1:
             near = (index.matches(f"{qualified_name(scope)}::{name}") for scope in (task, *owners(task)))
             found = next(filter(None, near), found)
@@ -112,21 +163,22 @@ class Names:
             cause = f"{feature.name} names '{name}', which fits {_choices(found)}"
             raise refusal(Rule.AMBIGUOUS, at, cause, "give the qualified name or the id")
         cause = f"{feature.name} names '{name}', which is not in the model"
-        raise refusal(Rule.UNRESOLVED_REFERENCE, at, cause, self._suggestion(index, name) or "mend the name")
+        among = self.contexts if feature.name == "context" else self.listed
+        raise refusal(Rule.UNRESOLVED_REFERENCE, at, cause, self._suggestion(among, name) or "mend the name")
 
     def reference(self, feature: Feature, element: Element) -> str:
         """Text that ``referred`` reads back as the element."""
         name = qualified_name(element)
-        alone = self._by_id.get(name, element) is element and self._index(feature).matches(name) == [element]
+        alone = self.by_id.get(name, element) is element and self._index(feature).matches(name) == [element]
         return name if alone and ";" not in name else element.id
 
     def _index(self, feature: Feature) -> NameIndex:
         return self._contexts if feature.name == "context" else self._listed
 
-    def _suggestion(self, index: NameIndex, name: str) -> str:
-        self._suggestions -= 1
-        near = index.nearest(name) if self._suggestions >= 0 else None
-        return f"did you mean '{near}'?" if near else ""
+    def _suggestion(self, among: Sequence[Element], name: str) -> str:
+        near = self.successor(name, among)
+        ending = self.qualified(near).split("::")[-name.count("::") - 1 :] if near else ()
+        return f"did you mean '{'::'.join(ending)}'?" if near else ""
 
 
 def _choices(found: list[Element]) -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from itertools import combinations
 from typing import NamedTuple
 
 from mbse_hra.exchange.worksheet.cells import from_cell, shows
@@ -11,21 +12,32 @@ from mbse_hra.exchange.worksheet.columns import (
     COLUMNS,
     METHODS,
     NO_METHOD,
-    SNAPSHOT,
     TASK_TAGS,
     method_name,
     rated_tags,
 )
+from mbse_hra.exchange.worksheet.epcs import Epc, Rated, revised_rationales, with_epcs
 from mbse_hra.exchange.worksheet.grid import Grid
 from mbse_hra.exchange.worksheet.inheritance import Inheritance, bound_tag, inherited_assessments
+from mbse_hra.exchange.worksheet.matching import Matcher
 from mbse_hra.exchange.worksheet.names import Names
-from mbse_hra.exchange.worksheet.reading import Row, read_rows
+from mbse_hra.exchange.worksheet.neighbours import Neighbours
+from mbse_hra.exchange.worksheet.reading import Row, read_epc_rows, read_rows
 from mbse_hra.exchange.worksheet.revision import Reviser
-from mbse_hra.exchange.worksheet.snapshot import Snapshot, read_snapshot
-from mbse_hra.foundation.diagnostics import Diagnostics, InputError, refusal, suggest
+from mbse_hra.exchange.worksheet.snapshot import Snapshot
+from mbse_hra.foundation.diagnostics import Diagnostics, InputError, Location, refusal, suggest
 from mbse_hra.foundation.rule_ids import Rule
+from mbse_hra.methods.nara_heart import listed_epcs
 from mbse_hra.model.annotations import own, tags
-from mbse_hra.model.classes import Annotation, Assessment, Element, HumanTask, Model, PluginMethod
+from mbse_hra.model.classes import (
+    Annotation,
+    Assessment,
+    Element,
+    EpcAssessment,
+    HumanTask,
+    Model,
+    PluginMethod,
+)
 from mbse_hra.model.inheritance import assessments, effective, lineage
 from mbse_hra.model.navigation import label, qualified_name
 from mbse_hra.model.reflection import Feature, Origin
@@ -48,6 +60,7 @@ class _Entry(NamedTuple):
     row: Row
     method: str
     snapshot: Snapshot
+    epcs: tuple[Epc, ...] | None
 
     @property
     def kind(self) -> type[Assessment]:
@@ -63,14 +76,20 @@ def apply_worksheet(model: Model, grids: list[Grid], diagnostics: Diagnostics) -
 
     Errors in rows go to ``diagnostics``. Raises ``InputError`` if a sheet is of a newer format.
     """
-    if not (rows := read_rows(grids, diagnostics)):
+    rows, epc_rows = read_rows(grids, diagnostics), read_epc_rows(grids, diagnostics)
+    if not (rows or epc_rows):
         return []
     names = Names(model)
-    found = Diagnostics()
+    neighbours, found = Neighbours(names), Diagnostics()
+    rated: list[Rated] = []
+    for file in dict.fromkeys(row.place.file for row in rows):
+        in_file = [row for row in rows if row.place.file == file]
+        matcher = Matcher(in_file, names, neighbours)
+        rated += (_match(row, matcher, found) for row in in_file)
     entries: dict[Element, list[_Entry]] = defaultdict(list)
-    for row in rows:
-        if matched := _match(row, names, found):
-            entries[matched[0]].append(matched[1])
+    for row, task, method, epcs in with_epcs(rated, epc_rows, names, found):
+        if task is not None:
+            entries[task].append(_Entry(row, method, row.snapshot, epcs))
     inheritance = Inheritance(model)
     changes = []
     # A behaviour comes before its calls, so that they are compared with what they will inherit.
@@ -80,14 +99,18 @@ def apply_worksheet(model: Model, grids: list[Grid], diagnostics: Diagnostics) -
         found.extend(problem._replace(element=qualified_name(task)) for problem in problems)
         if task.annotations != before:
             changes.append(Change(task, before))
-    diagnostics.extend(sorted(found, key=lambda d: (d.location.entry, d.location[1:3]) if d.location else ()))
+    diagnostics.extend(sorted(found, key=lambda d: _position(d.location)))
     return changes
 
 
-def _match(row: Row, names: Names, diagnostics: Diagnostics) -> tuple[Element, _Entry] | None:
+def _position(at: Location | None) -> tuple[object, ...]:
+    return (at.file, at.entry, at.line, at.column) if at else ()
+
+
+def _match(row: Row, matcher: Matcher, diagnostics: Diagnostics) -> Rated:
     task = None
     try:
-        task = names.match(row, diagnostics)
+        task = matcher.match(row, diagnostics)
     except InputError as error:
         if "method" in row.cells:
             diagnostics.extend(error.diagnostics)
@@ -95,13 +118,12 @@ def _match(row: Row, names: Names, diagnostics: Diagnostics) -> tuple[Element, _
             # Anything less is a heading or a remark between the rows.
             diagnostics.extend(found._replace(severity="warning") for found in error.diagnostics)
     try:
-        entry = _Entry(row, _method(row), read_snapshot(row.text(SNAPSHOT)))
+        return Rated(row, task, _method(row))
     except InputError as error:
         diagnostics.extend(
             d._replace(element=qualified_name(task) if task else "") for d in error.diagnostics
         )
-        return None
-    return None if task is None else (task, entry)
+        return Rated(row, None, "")
 
 
 def _method(row: Row) -> str:
@@ -119,6 +141,12 @@ def _method(row: Row) -> str:
 
 def _kind(method: str) -> type[Assessment]:
     return METHODS.get(method, PluginMethod)
+
+
+def _methods(entries: list[_Entry]) -> list[str]:
+    """Those that these rows give their task."""
+    named = {name.casefold() for entry in entries for name in (entry.method, *entry.snapshot.left_out)}
+    return sorted(named - {NO_METHOD}) or [NO_METHOD]
 
 
 class _TaskRows:
@@ -145,7 +173,7 @@ class _TaskRows:
     def apply(self) -> None:
         for entry in self._unrated:
             self._warn_unused(entry)
-        if not (self._rated or self._limiting):
+        if not (self._rated or self._limiting) or not self._files_agree():
             return
         human_task = self._human_task()
         stated = [a for a in self._task.annotations if isinstance(a, Assessment)]
@@ -186,20 +214,46 @@ class _TaskRows:
         revised = self._reviser.revised(stated or HumanTask(location=entries[0].row.place), cells)
         return revised if stated or tags(revised) else None
 
+    def _files_agree(self) -> bool:
+        """Reports files that give the task different methods, or one assessment different ratings."""
+        files: dict[str, list[_Entry]] = defaultdict(list)
+        for entry in self._rated:
+            files[entry.row.place.file].append(entry)
+        for first, second in combinations(files.values(), 2):
+            if _methods(first) != _methods(second):
+                one, other = first[0].row, second[0].row
+                cause = f"{one.where(other)} gives this task the method {' and '.join(_methods(first))}"
+                remedy = "make the files agree; for two assessments, put both rows in one file"
+                self._problems.error(Rule.CONFLICTING_INPUTS, other.at("method"), cause, remedy)
+                return False
+            for a, b in ((a, b) for a in first for b in second if a.method == b.method != NO_METHOD):
+                for tag in (feature.name for feature in (*rated_tags(a.kind), *rated_tags(HumanTask))):
+                    if tag in a.row.columns and tag in b.row.columns:
+                        self._require_agreement(a.row, b.row, tag)
+                if a.epcs and b.epcs and set(a.epcs) != set(b.epcs) and not self._problems.errors:
+                    self._disagree(a.row, b.row, "epcs", "an EPC's rationale")
+        return not self._problems.errors
+
     def _require_agreement(self, first: Row, second: Row, tag: str) -> None:
         try:
-            values = {from_cell(row, _FEATURES[tag], self._task, self._names) for row in (first, second)}
+            one, other = (from_cell(row, _FEATURES[tag], self._task, self._names) for row in (first, second))
         except InputError as error:
             self._problems.extend(error.diagnostics)
             return
-        if len(values) > 1:
-            cause = f"{tag} differs from that in row {first.place.line}, which is for the same task"
-            self._problems.error(Rule.CONFLICTING_INPUTS, second.at(tag), cause, "make the two agree")
+        if tag == "epcs" and one and other:
+            one, other = listed_epcs(one) or one, listed_epcs(other) or other
+        if one != other:
+            self._disagree(first, second, tag, tag)
+
+    def _disagree(self, first: Row, second: Row, tag: str, what: str) -> None:
+        cause = f"{what} differs from that in {first.where(second)}, which is for the same task"
+        self._problems.error(Rule.CONFLICTING_INPUTS, second.at(tag), cause, "make the two agree")
 
     def _assessments(self) -> list[Assessment]:
         """The task's own, once the rows are applied."""
         holder, inherited = inherited_assessments(self._task)
-        if all(map(self._follows, self._rated)) and not self._unrated:
+        files = {entry.row.place.file for entry in self._rated}
+        if all(map(self._follows, self._rated)) and not any(e.row.place.file in files for e in self._unrated):
             self._warn_if_outdated(inherited)
             return []
         stated = {type(a): a for a in self._task.annotations if isinstance(a, Assessment)}
@@ -207,6 +261,7 @@ class _TaskRows:
         named = self._entries_by_kind()
         removing = any(entry.method == NO_METHOD for entry in self._rated)
         spared = {_kind(entry.snapshot.method) for entry in self._unrated if entry.snapshot.method}
+        spared.update(_kind(method) for entry in self._rated for method in entry.snapshot.left_out)
         dropped = [current[kind] for kind in current if kind not in named and kind not in spared]
         if not removing and all(kind in current for kind in named):
             dropped = []
@@ -234,9 +289,13 @@ class _TaskRows:
 
     def _follows(self, entry: _Entry) -> bool:
         """Whether the row was written for an inherited assessment, and has not been edited."""
-        return entry.has_inherited_method and all(
-            self._reviser.is_untouched(entry.row, _FEATURES[tag], entry.snapshot)
-            for tag in ASSESSMENT_TAGS.intersection(entry.row.cells)
+        return (
+            entry.has_inherited_method
+            and not entry.epcs
+            and all(
+                self._reviser.is_untouched(entry.row, _FEATURES[tag], entry.snapshot)
+                for tag in ASSESSMENT_TAGS.intersection(entry.row.cells)
+            )
         )
 
     def _warn_if_outdated(self, inherited: list[Assessment]) -> None:
@@ -251,11 +310,13 @@ class _TaskRows:
 
     def _entries_by_kind(self) -> dict[type[Assessment], _Entry]:
         named: dict[type[Assessment], _Entry] = {}
-        for entry in self._rated:
-            if entry.method != NO_METHOD and (first := named.setdefault(entry.kind, entry)) is not entry:
-                place = first.row.place
-                where = f"row {place.line}{f' of sheet {place.entry}' if place.entry else ''}"
-                cause = f"{where} already assesses '{label(self._task)}' by {first.method}"
+        seen: dict[tuple[str, type[Assessment]], _Entry] = {}
+        for entry in (entry for entry in self._rated if entry.method != NO_METHOD):
+            named.setdefault(entry.kind, entry)
+            if (first := seen.setdefault((entry.row.place.file, entry.kind), entry)) is not entry:
+                cause = (
+                    f"{first.row.where(entry.row)} already assesses '{label(self._task)}' by {first.method}"
+                )
                 self._problems.error(Rule.DUPLICATE, entry.row.at("method"), cause, "keep one of the rows")
         return named
 
@@ -295,6 +356,12 @@ class _TaskRows:
             remedy = "clear it, or change the method"
             self._problems.warning(Rule.FOREIGN_INPUT, row.at(foreign[0]), cause, remedy)
         revised = self._reviser.revised(start, cells)
+        if isinstance(revised, EpcAssessment) and isinstance(start, EpcAssessment):
+            rows = next((e.epcs for e in self._rated if e.method == entry.method and e.epcs), None)
+            reasons = revised_rationales(start.epc_rationales, start.epcs or "", revised.epcs or "", rows)
+            if reasons != start.epc_rationales:
+                origins = {**revised.origins, "epc_rationales": Origin(row.at("epcs"), "worksheet")}
+                revised = revised.replace(epc_rationales=reasons, origins=origins)
         if revised is not start:
             # A message about a missing input should point at the row that lacks it.
             revised.origins = {tag: revised.origin(tag) for tag in tags(revised)}
@@ -302,4 +369,11 @@ class _TaskRows:
         return revised
 
     def _cells(self, entry: _Entry, snapshot: Snapshot) -> dict[str, tuple[Row, Snapshot]]:
-        return {f.name: (entry.row, snapshot) for f in rated_tags(entry.kind) if f.name in entry.row.columns}
+        """Another file's row for the same assessment supplies the columns that this one lacks."""
+        others = [e.row for e in self._rated if e.method == entry.method and e is not entry]
+        return {
+            feature.name: (row, snapshot if row is entry.row else row.snapshot)
+            for row in (*others, entry.row)
+            for feature in rated_tags(entry.kind)
+            if feature.name in row.columns
+        }

@@ -8,11 +8,12 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
-from mbse_hra.exchange.worksheet.columns import COLUMNS
+from mbse_hra.exchange.worksheet.columns import EPC_SHEET, SNAPSHOT, SNAPSHOT_V1
 from mbse_hra.exchange.worksheet.csv_files import read_csv
 from mbse_hra.exchange.worksheet.grid import Cell, Grid, Line
-from mbse_hra.exchange.worksheet.header import Header, check_header, column_named, find_header
+from mbse_hra.exchange.worksheet.header import EPCS, Header, check_header, column_named, find_header
 from mbse_hra.exchange.worksheet.numbers import decimal_marks
+from mbse_hra.exchange.worksheet.snapshot import Snapshot, read_snapshot
 from mbse_hra.foundation.caps import FILE_BYTES, TEXT_BYTES
 from mbse_hra.foundation.diagnostics import Diagnostics, Location, refusal
 from mbse_hra.foundation.files import read_bytes
@@ -20,8 +21,10 @@ from mbse_hra.foundation.plain_text import narrow
 from mbse_hra.foundation.rule_ids import Rule
 
 HELP_SHEETS = ("Help", "Tables")
+# The last heading of each of the study's other sheets, some of which share columns with the ratings.
+_OTHER_SHEET = re.compile(r"_sheet_v\d+$")
 _OLE = bytes.fromhex("d0cf11e0a1b11ae1")
-_CODED = {"epcs", "table_item", "recovery_item", "generic_task", "failure_type"}
+_CODED = {"epcs", "epc", "table_item", "recovery_item", "generic_task", "failure_type"}
 _FRACTION = re.compile(r"\d+([eE][+-]?\d+|\s*%)?")
 _EPC = re.compile(r"\d+\s*:\s*[\d.,]+")
 
@@ -34,9 +37,29 @@ class Row(NamedTuple):
     """The position of each column that the sheet has."""
     decimal_marks: str = "."
     """Those that the sheet's numbers use."""
+    elsewhere: Mapping[str, Location] = {}
+    """The place of each cell that another sheet has supplied."""
 
     def at(self, column: str) -> Location:
-        return self.place._replace(column=self.columns.get(column, 1))
+        return self.elsewhere.get(column) or self.place._replace(column=self.columns.get(column, 1))
+
+    def where(self, seen_from: Row) -> str:
+        """What to call this row in a message about another."""
+        file, sheet = self.place.file, self.place.entry
+        of_sheet = f" of sheet {sheet}" if sheet else ""
+        return f"row {self.place.line}{of_sheet}{f' in {file}' if file != seen_from.place.file else ''}"
+
+    @property
+    def name_column(self) -> str:
+        return "element" if "element" in self.cells else "name"
+
+    @property
+    def has_snapshot(self) -> bool:
+        return SNAPSHOT in self.columns or SNAPSHOT_V1 in self.columns
+
+    @property
+    def snapshot(self) -> Snapshot:
+        return read_snapshot(self.text(SNAPSHOT) or self.text(SNAPSHOT_V1))
 
     def text(self, column: str) -> str:
         """A cell that names something. A spreadsheet may have made a number of it."""
@@ -72,7 +95,7 @@ def read_worksheet(path: Path, diagnostics: Diagnostics) -> list[Grid]:
 
 def has_ratings(grids: Iterable[Grid]) -> bool:
     """Whether one of the sheets has the header of a worksheet, filled in or not."""
-    return bool(_tables(grids))
+    return any(_epc_header(grid) or _tables([grid]) for grid in grids)
 
 
 def read_rows(grids: Iterable[Grid], diagnostics: Diagnostics) -> list[Row]:
@@ -88,17 +111,39 @@ def read_rows(grids: Iterable[Grid], diagnostics: Diagnostics) -> list[Row]:
     return rows
 
 
+def read_epc_rows(grids: Iterable[Grid], diagnostics: Diagnostics) -> list[Row]:
+    rows: list[Row] = []
+    for grid in grids:
+        if header := _epc_header(grid):
+            check_header(grid, header, diagnostics)
+            rows.extend(rows_under(grid, header, diagnostics))
+        elif grid.place.entry == EPC_SHEET and len(grid.lines) > 1 and not _tables([grid]):
+            cause = f"no row of the sheet {EPC_SHEET} names its columns"
+            diagnostics.error(Rule.INVALID_VALUE, grid.at(1), cause, "name them task, epc and proportion")
+    return rows
+
+
+def _epc_header(grid: Grid) -> Header | None:
+    header = find_header(grid, EPCS)
+    if header is None or (grid.place.entry in HELP_SHEETS and "task" not in header.columns):
+        return None
+    # A sheet of ratings may call its epcs column 'epc', and has a method as well.
+    is_ratings = "proportion" not in header.columns and "method" in header.columns
+    return None if is_ratings or len(header.columns) < 2 else header
+
+
 def _tables(grids: Iterable[Grid]) -> list[tuple[Grid, Header]]:
     files: dict[str, list[tuple[Grid, Header]]] = {}
-    for grid in grids:
+    for grid in (grid for grid in grids if not _epc_header(grid)):
         if (header := find_header(grid)) and (grid.place.entry not in HELP_SHEETS or _holds_ratings(header)):
-            files.setdefault(grid.place.file, []).append((grid, header))
+            is_other = any(_OTHER_SHEET.search(str(cell)) for cell in header.line.cells.values())
+            files.setdefault(grid.place.file, []).extend(() if is_other else [(grid, header)])
     # A file's only table is read even with no column of ratings, since those may be misspelt.
     return [t for found in files.values() for t in [t for t in found if _holds_ratings(t[1])] or found[:1]]
 
 
 def _holds_ratings(header: Header) -> bool:
-    return any(name == "method" or COLUMNS[name].feature for name in header.columns)
+    return any(name in header.layout.inputs for name in header.columns)
 
 
 def rows_under(grid: Grid, header: Header, diagnostics: Diagnostics) -> Iterator[Row]:

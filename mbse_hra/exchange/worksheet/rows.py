@@ -2,48 +2,145 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Container, Iterator, Sequence
 from itertools import takewhile
 
 from mbse_hra.exchange.worksheet.cells import comparable, to_cell
-from mbse_hra.exchange.worksheet.columns import SNAPSHOT, method_name, rated_tags
+from mbse_hra.exchange.worksheet.columns import (
+    NO_METHOD,
+    SEE_EPCS,
+    SNAPSHOT,
+    TASK_TAGS,
+    method_name,
+    rated_tags,
+)
+from mbse_hra.exchange.worksheet.epcs import Epc, as_rows
 from mbse_hra.exchange.worksheet.inheritance import Inheritance, inherited_assessments
 from mbse_hra.exchange.worksheet.names import Names
-from mbse_hra.exchange.worksheet.snapshot import write_snapshot
+from mbse_hra.exchange.worksheet.neighbours import Neighbours, actor_text, documentation, id_follows_name
+from mbse_hra.exchange.worksheet.snapshot import LEFT_OUT, NAMESAKE, write_snapshot
 from mbse_hra.model.annotations import own, tags
-from mbse_hra.model.classes import Action, Activity, Assessment, Element, HumanTask, Model, Statement
-from mbse_hra.model.inheritance import assessments, lineage
-from mbse_hra.model.navigation import label, owners, performers, qualified_name
+from mbse_hra.model.classes import (
+    Action,
+    Activity,
+    Assessment,
+    Element,
+    EpcAssessment,
+    HumanTask,
+    Model,
+    Node,
+    Statement,
+)
+from mbse_hra.model.inheritance import assessments
+from mbse_hra.model.navigation import label, owners
 from mbse_hra.model.tag_values import Scalar
 
 
 class SheetRow:
-    def __init__(self, cells: dict[str, Scalar]) -> None:
-        self.cells = cells
+    def __init__(self, task: Element, assessment: Assessment | None) -> None:
+        self.task, self.assessment = task, assessment
+        self.cells: dict[str, Scalar] = {}
         """By column. Blank cells are left out."""
         self.inherited: dict[str, str] = {}
         """The text of those cells that the task does not state itself."""
+        self.left_out: list[str] = []
+        """The methods of the task's assessments that have no row."""
+        self.epcs: list[Epc] = []
 
 
-def sheet_rows(model: Model, names: Names) -> Iterator[SheetRow]:
-    """One for each task in model order, or one for each assessment where a task has several."""
+def sheet_rows(
+    model: Model,
+    tasks: Sequence[Element],
+    methods: Sequence[str],
+    withdrawn: Container[str],
+    names: Names,
+    neighbours: Neighbours,
+) -> Iterator[SheetRow]:
+    """One for each task, or for each of its assessments. With ``methods``, none for any other assessment.
+
+    ``withdrawn`` has the ids of the tasks from which a study takes an assessment, which a row must say again.
+    """
     inheritance = Inheritance(model)
-    for task in names.listed:
-        rows = [_row(task, assessment, inheritance, names) for assessment in assessments(task)]
-        yield from rows or [_row(task, None, inheritance, names)]
+    for task in tasks:
+        found = {method_name(assessment): assessment for assessment in assessments(task)}
+        left_out = [method for method in found if methods and method not in methods]
+        is_counted = id_follows_name(task) and len(neighbours.namesakes(task)) > 1
+        notes = [(LEFT_OUT, method) for method in left_out]
+        notes += [(NAMESAKE, neighbours.mark(task))] if is_counted else []
+        for assessment in [a for m, a in found.items() if m not in left_out] if found else [None]:
+            row = SheetRow(task, assessment)
+            row.left_out = left_out
+            _fill(row, notes, inheritance, names)
+            if not found and task.id in withdrawn:
+                row.cells["method"] = NO_METHOD
+            yield row
+        if found and task.id in withdrawn:
+            row = SheetRow(task, None)
+            _fill(row, notes, inheritance, names)
+            row.cells = {name: cell for name, cell in row.cells.items() if name not in TASK_TAGS}
+            row.cells["method"] = NO_METHOD
+            yield row
 
 
-def _row(task: Element, assessment: Assessment | None, inheritance: Inheritance, names: Names) -> SheetRow:
-    actors = next(filter(None, map(performers, lineage(task))), ())
-    row = SheetRow(
-        {
-            "name": label(task),
-            "activity": _activity(task),
-            "actor": "; ".join(dict.fromkeys(map(label, actors))),
-            "element": qualified_name(task),
-            "id": task.id,
+def describe(rows: Sequence[SheetRow], names: Names, neighbours: Neighbours) -> None:
+    """Adds what only a workbook has, and moves EPCs to rows of their own."""
+    short = _short_names({row.task: str(row.cells.get("activity", "")) for row in rows})
+    for row in rows:
+        task = row.task
+        follows, precedes = neighbours.around(task)
+        cells: dict[str, Scalar] = {
+            "kind": _kind(task),
+            "calls": names.calls[task],
+            "follows": follows,
+            "precedes": precedes,
+            "documentation": documentation(task),
+            "task": short[task],
         }
+        row.cells.update((name, cell) for name, cell in cells.items() if cell)
+        stated = own(task, type(row.assessment)) if row.assessment else None
+        if isinstance(stated, EpcAssessment) and (stated.epcs or stated.epc_rationales):
+            row.epcs = as_rows(str(row.cells.get("epcs", "")), stated.epc_rationales)
+        if row.epcs:
+            row.cells["epcs"] = SEE_EPCS
+
+
+def _kind(task: Element) -> str:
+    if isinstance(task, Action):
+        return ""
+    return (
+        "definition"
+        if isinstance(task, Activity)
+        else "decision"
+        if isinstance(task, Node)
+        else "basic event"
     )
+
+
+def _short_names(activities: dict[Element, str]) -> dict[Element, str]:
+    """A different one for each task, whatever the letter case."""
+    labels = Counter(label(task).casefold() for task in activities)
+    names = {
+        task: f"{activity}::{label(task)}" if activity and labels[label(task).casefold()] > 1 else label(task)
+        for task, activity in activities.items()
+    }
+    uses, numbers = Counter(name.casefold() for name in names.values()), Counter[str]()
+    for task, stem in names.items():
+        while uses[names[task].casefold()] > (names[task] == stem):
+            numbers[stem.casefold()] += 1
+            names[task] = f"{stem} ({numbers[stem.casefold()]})"
+    return names
+
+
+def _fill(row: SheetRow, notes: list[tuple[str, str]], inheritance: Inheritance, names: Names) -> None:
+    task, assessment = row.task, row.assessment
+    row.cells = {
+        "name": label(task),
+        "activity": _activity(task),
+        "actor": actor_text(task),
+        "element": names.qualified(task),
+        "id": task.id,
+    }
     sources: list[Element] = []
     kinds: list[type[Statement]] = [HumanTask]
     method = ""
@@ -56,9 +153,8 @@ def _row(task: Element, assessment: Assessment | None, inheritance: Inheritance,
     for kind in kinds:
         sources += _add_ratings(row, task, kind, inheritance, names)
     row.cells["inherited_from"] = "; ".join(dict.fromkeys(map(label, sources)))
-    row.cells[SNAPSHOT] = write_snapshot(method, row.inherited.items())
+    row.cells[SNAPSHOT] = write_snapshot(method, [*row.inherited.items(), *notes])
     row.cells = {name: cell for name, cell in row.cells.items() if cell != ""}
-    return row
 
 
 def _add_ratings(

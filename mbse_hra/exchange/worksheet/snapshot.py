@@ -8,10 +8,12 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import NamedTuple
 
 from mbse_hra.exchange.worksheet.columns import NO_METHOD
 
+NAMESAKE, LEFT_OUT = "namesake", "left_out"
 _LONGEST_VALUE = 40
 
 
@@ -19,6 +21,19 @@ class Snapshot(NamedTuple):
     method: str = ""
     """The method that the row was written for, whether inherited or not."""
     entries: frozenset[str] = frozenset()
+
+    @property
+    def mark(self) -> str:
+        """What told the row's element from its namesakes, where ids do not."""
+        return next(iter(self._values(NAMESAKE)), "")
+
+    @property
+    def left_out(self) -> list[str]:
+        """The methods of the task's assessments that a narrowed sheet does not show."""
+        return self._values(LEFT_OUT)
+
+    def _values(self, name: str) -> list[str]:
+        return [entry.partition("=")[2] for entry in self.entries if entry.startswith(f"{name}=")]
 
     def has(self, column: str, text: str) -> bool:
         return bool(self.entries) and _entry(column, text) in self.entries
@@ -30,6 +45,7 @@ def write_snapshot(method: str, inherited: Iterable[tuple[str, str]]) -> str:
     return " | ".join((method or NO_METHOD, *entries)) if method or entries else ""
 
 
+@lru_cache(maxsize=1024)
 def read_snapshot(text: str) -> Snapshot:
     method, *entries = (" ".join(part.split()) for part in text.split("|"))
     return Snapshot("" if method == NO_METHOD else method, frozenset(map(str.casefold, entries)))

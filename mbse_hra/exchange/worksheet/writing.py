@@ -2,74 +2,125 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable
 from pathlib import Path
+from typing import Any, NamedTuple
 
-from mbse_hra.exchange.worksheet.columns import COLUMNS, IDENTITY, TASK
+from mbse_hra.exchange.study.difference import Difference
+from mbse_hra.exchange.study.sheets.reading import holds_answers
+from mbse_hra.exchange.worksheet.columns import (
+    ASSESSMENTS,
+    COLUMNS,
+    EPC_SHEET,
+    IDENTITY,
+    SNAPSHOT,
+    SNAPSHOT_V1,
+    TASK,
+    WORKBOOK_ONLY,
+)
 from mbse_hra.exchange.worksheet.csv_files import write_csv
-from mbse_hra.exchange.worksheet.header import find_header
-from mbse_hra.exchange.worksheet.names import Names
-from mbse_hra.exchange.worksheet.reading import read_grids
-from mbse_hra.exchange.worksheet.rows import SheetRow, sheet_rows
-from mbse_hra.foundation.atomic import write_file
+from mbse_hra.exchange.worksheet.grid import Grid
+from mbse_hra.exchange.worksheet.header import EPCS, RATINGS, find_header
+from mbse_hra.exchange.worksheet.names import Names, is_event
+from mbse_hra.exchange.worksheet.narrowing import (
+    Narrowing,
+    chosen_columns,
+    chosen_methods,
+    performed_by,
+    within,
+)
+from mbse_hra.exchange.worksheet.neighbours import Neighbours, documentation
+from mbse_hra.exchange.worksheet.reading import HELP_SHEETS, read_grids
+from mbse_hra.exchange.worksheet.rows import SheetRow, describe, sheet_rows
 from mbse_hra.foundation.diagnostics import Diagnostics, InputError, Location, refusal
 from mbse_hra.foundation.files import read_bytes
 from mbse_hra.foundation.rule_ids import Rule
-from mbse_hra.model.classes import Model
+from mbse_hra.model.classes import Element, Model
 
-_DESCRIPTIVE = [name for name, column in COLUMNS.items() if column.group in (TASK, IDENTITY)]
-_OUR_OTHER_SHEETS = ("Help", "Tables")
+_DESCRIPTIVE = {SNAPSHOT_V1, *(name for name, column in COLUMNS.items() if column.group in (TASK, IDENTITY))}
 
 
-def write_sheet(
-    model: Model, path: Path, catalogues: Iterable[Path], diagnostics: Diagnostics, *, overwrite: bool
-) -> int:
-    """Returns the number of rows. Raises ``InputError`` rather than replace a file that someone filled in."""
-    suffix = path.suffix.lower()
-    if suffix not in (".csv", ".xlsx"):
-        cause = "a worksheet's name tells its format, and this one does not"
-        raise refusal(Rule.USAGE, Location(str(path)), cause, "end it with .xlsx or .csv")
+class Sheet(NamedTuple):
+    data: bytes
+    rows: list[SheetRow]
+
+
+def build_sheet(
+    model: Model,
+    study: Difference,
+    path: Path,
+    narrowing: Narrowing,
+    catalogues: Iterable[Path],
+    add_sheets: Callable[[Any, set[Element] | None], None],
+) -> Sheet:
+    """CSV or a workbook, as ``path`` says. ``add_sheets`` gets the book, and the chosen activities."""
     names = Names(model)
-    rows = list(sheet_rows(model, names))
-    if suffix == ".csv":
-        data = write_csv(row.cells for row in rows)
-    else:
-        data = _workbook(rows, names, catalogues, path, diagnostics)
-    if not overwrite and _holds_work(path, data):
-        cause = "this file exists, and may hold ratings that are not in the model"
-        remedy = f"choose another name; or add --force to replace it, and `--with {path}` to keep its ratings"
-        raise refusal(Rule.WRITE_FAILED, Location(str(path)), cause, remedy)
-    write_file(path, data)
-    return len(rows)
-
-
-def _workbook(
-    rows: Sequence[SheetRow], names: Names, catalogues: Iterable[Path], path: Path, diagnostics: Diagnostics
-) -> bytes:
+    neighbours = Neighbours(names)
+    is_csv = path.suffix.lower() == ".csv"
+    withdrawn = _withdrawn(study)
+    offered = set(names.listed) if is_csv else names.in_workbook
+    ordered = names.rateable if is_csv else neighbours.in_flow_order(model)
+    tasks = [element for element in ordered if element in offered or element.id in withdrawn]
+    inside = within(narrowing.activities, names)
+    tasks = performed_by(
+        narrowing.actors, [task for task in tasks if inside is None or task in inside], names
+    )
+    methods = chosen_methods(narrowing.methods)
+    columns = chosen_columns(methods)
+    rows = list(sheet_rows(model, tasks, methods, withdrawn, names, neighbours))
+    if is_csv:
+        for row in rows:
+            # Open-PSA events are often known only by their labels.
+            if is_event(row.task) and (text := documentation(row.task)):
+                row.cells["activity"] = text
+        columns = [name for name in columns if name not in WORKBOOK_ONLY]
+        is_plain = not any(row.left_out for row in rows)
+        return Sheet(write_csv((row.cells for row in rows), columns, as_version_1=is_plain), rows)
     from mbse_hra.exchange.worksheet.excel_writing import write_excel
     from mbse_hra.exchange.worksheet.guidance import guidance
     from mbse_hra.methods.catalogue_files import load_catalogue
 
+    diagnostics = Diagnostics()
     catalogue = load_catalogue(tuple(catalogues), diagnostics)
     diagnostics.raise_if_errors()
+    describe(rows, names, neighbours)
+    guide = guidance(catalogue, names, methods, columns)
     try:
-        return write_excel(rows, guidance(catalogue, names))
+        return Sheet(write_excel(rows, columns, guide, lambda book: add_sheets(book, inside)), rows)
     except OSError as error:
         cause = f"cannot build the workbook in the temporary folder: {error.strerror or error}"
         raise refusal(Rule.WRITE_FAILED, Location(str(path)), cause, "free some space there") from error
 
 
-def _holds_work(path: Path, new: bytes) -> bool:
+def _withdrawn(study: Difference) -> set[str]:
+    """The ids of the tasks that lose an assessment. One that gets another instead needs no row to say so."""
+    changes = [change for change in study.applications if change.stereotype in ASSESSMENTS]
+    added = (
+        c for c in changes if c.tags is not None and all(a.name != c.stereotype for a in c.target.annotations)
+    )
+    return {c.target.id for c in changes if c.tags is None} - {change.target.id for change in added}
+
+
+def holds_work(path: Path, new: bytes) -> bool:
     """False only if there is no such file, or it is empty, the same as the new one, or a sheet left blank."""
     try:
         if not path.is_file() or read_bytes(path) in (b"", new):
             return False
-        grids = [g for g in read_grids(path, Diagnostics()) if g.place.entry not in _OUR_OTHER_SHEETS]
+        grids = [g for g in read_grids(path, Diagnostics()) if g.place.entry not in HELP_SHEETS]
     except (InputError, OSError):
         return True
-    header = find_header(grids[0]) if len(grids) == 1 else None
-    if header is None or header.columns.keys() != COLUMNS.keys():
-        return True
-    descriptive = {header.columns[name] for name in _DESCRIPTIVE}
-    first, *lines = grids[0].lines
-    return first is not header.line or not all(descriptive.issuperset(line.cells) for line in lines)
+    return not grids or not all(map(_is_blank, grids))
+
+
+def _is_blank(grid: Grid) -> bool:
+    if (is_answered := holds_answers(grid)) is not None:
+        return not is_answered
+    header = find_header(grid, EPCS if grid.place.entry == EPC_SHEET else RATINGS)
+    if header is None or grid.lines[0] is not header.line or len(header.columns) < len(header.line.cells):
+        return False
+    if header.layout is EPCS:
+        return len(grid.lines) == 1
+    # A list of tasks that someone made by hand is work too.
+    is_ours = SNAPSHOT in header.columns or SNAPSHOT_V1 in header.columns
+    descriptive = {position for name, position in header.columns.items() if name in _DESCRIPTIVE}
+    return is_ours and all(descriptive.issuperset(line.cells) for line in grid.lines[1:])

@@ -85,7 +85,7 @@ def test_numbers_with_thousands_and_percent(desk, separator, column, text, value
         ("element,mehtod,hep\nlog,direct,0.1\n", "did you mean 'method'"),
         ("element,method,HEP (mean)\nlog,direct,0.1\n", "did you mean 'hep'"),
         ("element,method,hep,HEP\nlog,direct,0.1,0.2\n", "columns 3 and 4 are both 'hep'"),
-        ("element,method,as_written_v2\n", r"error\[newer-format\]"),
+        ("element,method,as_written_v3\n", r"error\[newer-format\]"),
         ("element,method,hep\nlog,direct,0,003\n", r":2:3: error\[ambiguous\].*split in two"),
         ("element,method,hep,rationale\nlog,direct,0,003\n", "split in two"),
         ("element;method;epcs;rationale\nlog;nara;3:0,9; 8:0,75\n", "split in two"),
