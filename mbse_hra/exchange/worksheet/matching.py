@@ -108,12 +108,10 @@ class Matcher:
         if len(marked) == 1:
             return marked[0]
         likeness = {e: self._likeness(row, e) for e in rivals if _has_neighbours(row)}
-        best = max(likeness, key=lambda e: sum(likeness[e]), default=None)
-        if best is None or not all(likeness[best][:2]):
-            return None
-        own = likeness.pop(best)
-        is_clear = all(other != own and all(map(int.__le__, other, own)) for other in likeness.values())
-        return best if is_clear else None
+        # Its actor and its documentation must not speak for another.
+        most = tuple(map(max, zip(*(scores[2:] for scores in likeness.values()), strict=True)))
+        best = [e for e, scores in likeness.items() if all(scores[:2]) and scores[2:] == most]
+        return best[0] if len(best) == 1 else None
 
     def _rivals(self, row: Row) -> list[Element]:
         """Those of the row's name, or numbered after it by a conversion, that no other row has."""

@@ -61,7 +61,9 @@ class Neighbours:
         for flow in self._flows:
             source, target = (performed(end) or end for end in (flow.sources[0], flow.targets[0]))
             edges[True][source].append((target, ""))
-            edges[False][target].append((source, " ".join(flow.guard.split())[:40].strip()))
+            is_branch = isinstance(source, Node) and source.kind == "decision"
+            guard = flow.guard or (flow.name if is_branch else "")
+            edges[False][target].append((source, " ".join(guard.split())[:40].strip()))
         return edges
 
     @cached_property

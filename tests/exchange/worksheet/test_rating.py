@@ -103,7 +103,7 @@ def test_each_epc_has_a_row_with_its_label(model):
         ("pour", "HEART 2: little time to catch and fix errors (×11)", 0.5, None),
         ("pour", "HEART 1: rare or new situation (×17)", 0.25, None),
     ]
-    assert annotate(model, book.path, dry_run=True).files == ()
+    assert not annotate(model, book.path, dry_run=True).diff
     book.book["EPCs"]["C2"] = 1
     assert heps(model, book.save())["pour"] == pytest.approx(0.003 * 11 * 5)
 
