@@ -97,10 +97,10 @@ def with_epcs(
 
 def _read(row: Row, names: Names) -> tuple[str, Epc]:
     choice = _CHOICE.fullmatch(row.text("epc"))
-    if choice is None or isinstance(row.cells["epc"], tuple):
+    if choice is None or isinstance(row.cells["epc"], tuple) or listed_epcs(row.text("epc")):
         cause = f"row {row.place.line} does not name one EPC"
         raise refusal(
-            Rule.MISSING_INPUT, row.at("epc"), cause, "choose one from the list, or give its number"
+            Rule.MISSING_INPUT, row.at("epc"), cause, "choose one from the list, or give only its number"
         )
     proportion, rationale = (
         from_cell(row, feature, Element(), names) for feature in (_PROPORTION, _RATIONALE)

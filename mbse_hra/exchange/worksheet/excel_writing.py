@@ -130,8 +130,11 @@ def _epcs(sheet: Any, rows: Sequence[SheetRow], guidance: Guidance, tasks: str, 
         method = str(row.cells.get("method"))
         for code, proportion, rationale in row.epcs:
             choice = guidance.epcs.get((method, code), f"{method.upper()} {code}")
-            values = zip("ABCD", (row.cells["task"], choice, proportion, rationale), strict=True)
-            body.append((letter, value, "own text") for letter, value in values if value != "")
+            values = zip("ABC", (row.cells["task"], choice, proportion), strict=True)
+            cells = [(letter, value, "own text") for letter, value in values]
+            cells += [("D", rationale, "paragraph")] if rationale else []
+            lines = sum(_lines(line, _EPC_WIDTHS[-1]) for line in rationale.split("\n"))
+            body.append(cells, _LINE_HEIGHT * min(lines, _MOST_LINES) if lines > 1 else 0)
     return body
 
 

@@ -19,6 +19,8 @@ from mbse_hra.model.classes import Element, PluginMethod
 from mbse_hra.model.inheritance import lineage, parents
 from mbse_hra.model.navigation import NameIndex, label, owners
 from mbse_hra.model.tag_values import fold
+from mbse_hra.sysml.edits import Application
+from mbse_hra.sysml.graph import Graph
 
 
 class Narrowing(NamedTuple):
@@ -54,7 +56,11 @@ def within(given: Sequence[str], names: Names) -> set[Element] | None:
         return None
     holders = {owner: None for element in names.rateable for owner in owners(element)}
     index = NameIndex(e for e in names.elements if e in holders or can_be_rated(e))
-    tops = [element for name in given for element in _find(index, name, "activity")]
+    tops = []
+    for name in given:
+        found = _find(index, name, "activity")
+        # A call often has the name of what it calls.
+        tops += [element for element in found if element in holders] or found
     return set(reachable(tops, lambda element: (*element.children, *parents(element))))
 
 
@@ -79,7 +85,12 @@ def left_out(study: Difference, rows: Sequence[SheetRow], *, is_csv: bool) -> li
     for row in rows:
         by_id[row.task.id].append(row)
     lost = [f"the package '{package.name}'" for package in study.additions if is_csv]
-    for change in study.applications:
+    declared = (
+        Application(element, annotation.name, dict.fromkeys(annotation.tags, ()))
+        for element in Graph([] if is_csv else study.additions).walk()
+        for annotation in element.annotations
+    )
+    for change in (*study.applications, *declared):
         own, name = by_id[change.target.id], change.stereotype
         stated = set(change.tags or ())
         if name in ASSESSMENTS:

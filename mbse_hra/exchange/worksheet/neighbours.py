@@ -60,10 +60,10 @@ class Neighbours:
         edges: dict[bool, _Edges] = {True: defaultdict(list), False: defaultdict(list)}
         for flow in self._flows:
             source, target = (performed(end) or end for end in (flow.sources[0], flow.targets[0]))
-            edges[True][source].append((target, ""))
             is_branch = isinstance(source, Node) and source.kind == "decision"
-            guard = flow.guard or (flow.name if is_branch else "")
-            edges[False][target].append((source, " ".join(guard.split())[:40].strip()))
+            guard = " ".join((flow.guard or (flow.name if is_branch else "")).split())[:40].strip()
+            edges[True][source].append((target, guard))
+            edges[False][target].append((source, guard))
         return edges
 
     @cached_property

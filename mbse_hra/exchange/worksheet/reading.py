@@ -129,6 +129,7 @@ def _epc_header(grid: Grid) -> Header | None:
         return None
     # A sheet of ratings may call its epcs column 'epc', and has a method as well.
     is_ratings = "proportion" not in header.columns and "method" in header.columns
+    is_ratings |= "generic_task" in map(column_named, header.line.cells.values())
     return None if is_ratings or len(header.columns) < 2 else header
 
 

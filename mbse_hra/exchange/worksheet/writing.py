@@ -35,7 +35,7 @@ from mbse_hra.exchange.worksheet.rows import SheetRow, describe, sheet_rows
 from mbse_hra.foundation.diagnostics import Diagnostics, InputError, Location, refusal
 from mbse_hra.foundation.files import read_bytes
 from mbse_hra.foundation.rule_ids import Rule
-from mbse_hra.model.classes import Element, Model
+from mbse_hra.model.classes import Activity, Element, Model
 
 _DESCRIPTIVE = {SNAPSHOT_V1, *(name for name, column in COLUMNS.items() if column.group in (TASK, IDENTITY))}
 
@@ -61,6 +61,10 @@ def build_sheet(
     offered = set(names.listed) if is_csv else names.in_workbook
     ordered = names.rateable if is_csv else neighbours.in_flow_order(model)
     tasks = [element for element in ordered if element in offered or element.id in withdrawn]
+    if not is_csv:
+        # Definitions with no steps, and then events, would only interrupt the flows.
+        holders = {task.owner for task in tasks}
+        tasks.sort(key=lambda task: (is_event(task), isinstance(task, Activity) and task not in holders))
     inside = within(narrowing.activities, names)
     tasks = performed_by(
         narrowing.actors, [task for task in tasks if inside is None or task in inside], names

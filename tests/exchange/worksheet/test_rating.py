@@ -60,8 +60,8 @@ def heps(model, *sheets):
 
 def test_rows_are_in_flow_order_and_described(model):
     rows = written(model).rows()
-    assert [row["name"] for row in rows][:6] == ["Weigh", "tare", "pour", "again", "full", "cap"]
-    weigh, tare, pour, _, full = rows[:5]
+    assert [row["name"] for row in rows][:5] == ["tare", "pour", "again", "full", "cap"]
+    tare, pour, _, full, *_, weigh = rows
     assert (weigh["kind"], weigh["calls"], full["kind"]) == ("definition", 2, "decision")
     assert (tare["follows"], tare["precedes"], tare["documentation"]) == (
         "start",
@@ -103,7 +103,7 @@ def test_each_epc_has_a_row_with_its_label(model):
         ("pour", "HEART 2: little time to catch and fix errors (×11)", 0.5, None),
         ("pour", "HEART 1: rare or new situation (×17)", 0.25, None),
     ]
-    assert not annotate(model, book.path, dry_run=True).diff
+    assert not annotate(model, book.path, dry_run=True).diff()
     book.book["EPCs"]["C2"] = 1
     assert heps(model, book.save())["pour"] == pytest.approx(0.003 * 11 * 5)
 
@@ -128,12 +128,13 @@ def test_a_rationale_survives_annotate_and_a_side_file_and_changes_no_digest(cli
     [
         (
             lambda b: b.fill("pour", epcs="2:0.9"),
-            r"r.xlsx:4:\d+: error\[conflicting-inputs\].* row 2 of sheet EPCs",
+            r"r.xlsx:3:\d+: error\[conflicting-inputs\].* row 2 of sheet EPCs",
         ),
         (lambda b: b.add_epc("pour", "NARA 3: time", 0.5), r"!EPCs:4:2: .* is assessed by heart"),
         (lambda b: b.add_epc("pour", 2, 0.1), r"!EPCs:4:2: error\[duplicate\]"),
         (lambda b: b.add_epc("pour", 3), r"!EPCs:4:3: .*has no proportion"),
         (lambda b: b.add_epc("pour", None, 1), r"!EPCs:4:2: .*does not name one EPC"),
+        (lambda b: b.add_epc("pour", "3:0.9", 1), r"!EPCs:4:2: .*does not name one EPC"),
         (lambda b: b.add_epc("pour", 3, 1.5), r"!EPCs:4:3: error\[out-of-range\]"),
         (lambda b: b.add_epc("puor", 3, 0.5), r"!EPCs:4:1: .*did you mean 'pour'"),
         (lambda b: b.add_epc(None, 3, 0.5), r"!EPCs:4:1: .*has no task"),
@@ -161,7 +162,7 @@ def test_epc_rows_override_what_a_call_inherits(model):
 def test_narrowing_by_activity_and_actor_keeps_what_is_called(model):
     assert [row["name"] for row in written(model, activities="ship").rows()] == ["label", "label", "post"]
     book = written(model, "both.xlsx", activities=["Fill"], actors=["Nurse"])
-    assert [row["name"] for row in book.rows()] == ["Weigh", "tare"]
+    assert [row["name"] for row in book.rows()] == ["tare", "Weigh"]
     assert heps(model, book.path) == heps(model)
 
 
@@ -188,7 +189,7 @@ def test_files_must_agree_about_a_task(model, tmp_path):
     found = heps(model, book.save(), other)
     assert (found["cap"], found["tare"]) == (0.1, 0.3)
     for row, message in (
-        ("direct,0.2", "hep differs from that in row 7 in"),
+        ("direct,0.2", "hep differs from that in row 6 in"),
         ("therp,", "the method direct"),
     ):
         other.write_text(f"element,method,hep\ncap,{row}\n")
@@ -223,3 +224,14 @@ def test_work_on_any_sheet_keeps_a_workbook_from_being_replaced(model, sheet):
     book.book[sheet].append(["something"])
     with pytest.raises(InputError, match="this file exists"):
         write_worksheet(model, book.save())
+
+
+def test_a_narrowed_workbook_warns_of_the_ratings_of_the_studys_own_events(model, tmp_path):
+    side = tmp_path / "study.sysml"
+    event = "part slip { @BasicEvent; @Direct { hep = 0.1; } }"
+    side.write_text(f"package Study {{ private import HRA::*; #orGate part spill {{ {event} }} }}")
+    project = load(model, worksheet=side)
+    with pytest.warns(UserWarning, match="leaves out the Direct of 'slip'"):
+        write_worksheet(project, tmp_path / "some.xlsx", activities="Ship")
+    write_worksheet(project, tmp_path / "all.xlsx")
+    assert heps(model, tmp_path / "all.xlsx")["slip"] == 0.1
