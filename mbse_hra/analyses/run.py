@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Container, Iterator, Sequence
 from importlib import import_module
 
+from mbse_hra.analyses.automation import report_contradictions
 from mbse_hra.analyses.options import Options
 from mbse_hra.analyses.study import Study
 from mbse_hra.foundation.collector import collector_paused
@@ -73,6 +74,7 @@ def run_study(
 
 
 def _analyze(study: Study, only: Container[str]) -> None:
+    report_contradictions(study)
     used = {base.__name__ for stereotype in study.stereotypes for base in stereotype.__mro__}
     for module, families in _ANALYSES:
         if module in only and used.intersection(families):

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from mbse_hra.analyses.automation import report_contradictions
 from mbse_hra.analyses.options import Options
 from mbse_hra.analyses.study import Study
 from mbse_hra.analyses.tasks import analysis as task_analysis
@@ -72,6 +73,7 @@ class Screener:
         study = Study(occurrences, self._options, rating, self._progress)
         # A study reports each bad rating once, so they are gathered before any activity asks for one.
         task_analysis.analyze(study)
+        report_contradictions(Study(occurrences, diagnostics=structural))
         if general := [error for error in (*structural.errors, *rating.errors) if not error.element]:
             raise InputError(general)
         blamed: set[Diagnostic] = set()

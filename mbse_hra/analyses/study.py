@@ -11,6 +11,7 @@ from mbse_hra.analyses.options import Options
 from mbse_hra.foundation.diagnostics import Diagnostics
 from mbse_hra.foundation.progress import Progress, silent
 from mbse_hra.foundation.rule_ids import Rule
+from mbse_hra.foundation.traits import ONLY_IN_PROCEDURES, values
 from mbse_hra.model import classes as hra
 from mbse_hra.model.annotations import info, own
 from mbse_hra.model.classes import Annotation, Element, Relationship
@@ -106,10 +107,13 @@ class Study:
             (e, annotation) for e, annotation in found if annotation and not self.occurrences.is_reference(e)
         ]
 
-    def is_whole(self, element: Element, *, inherited: bool = True) -> bool:
+    def is_whole(self, element: Element, *, inherited: bool = True, in_procedure: bool = False) -> bool:
         """Whether all of an element that a result needs could be read. Reports an error if not."""
         holders = (element, *self.occurrences.kinds(element)[1:]) if inherited else (element,)
         gaps = [(holder, gap) for holder in holders for gap in holder.gaps]
+        for holder in (holder for holder in holders if holder.traits and not in_procedure):
+            kinds = (what for word, what in ONLY_IN_PROCEDURES.items() if values(holder.traits, word))
+            gaps += [(holder, f"{what}, which only a procedure reads") for what in kinds]
         for holder, gap in gaps:
             self.diagnostics.error(
                 Rule.UNRESOLVED_REFERENCE,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from mbse_hra.analyses.automation import is_automated
 from mbse_hra.analyses.study import Study
 from mbse_hra.foundation.graphs import reachable
 from mbse_hra.model import classes as hra
@@ -25,7 +26,8 @@ def unassessed(study: Study) -> list[Element]:
         return [member for member in occurrences.members(element) if isinstance(member, Action)]
 
     def still_human(step: Element) -> list[Element]:
-        return [s for s in steps(step) if not _is_accounted_for(s) and (not s.performers or _by_person(s))]
+        inner = () if is_automated(study, step) and not step.children else steps(step)
+        return [s for s in inner if not _is_accounted_for(s) and (not s.performers or _by_person(s))]
 
     inside_others = reachable(filter(_is_accounted_for, behaviours), steps)
     # A definition's own steps are reached through its calls; it is a task itself only if it has none.
@@ -38,7 +40,7 @@ def unassessed(study: Study) -> list[Element]:
         and not (occurrences.template(step) and occurrences.is_superseded(step))
     )
     leaves = (step for step in reachable(starts, still_human) if not steps(step) and not _only_assigns(step))
-    found = set(map(occurrences.declaration, leaves))
+    found = {occurrences.declaration(step) for step in leaves if not is_automated(study, step)}
     return [occurrence for step in walk(study.model) if (occurrence := occurrences.occurrence(step)) in found]
 
 

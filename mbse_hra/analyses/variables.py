@@ -53,6 +53,10 @@ OwnNames = Callable[[Path, Element], Typed | None]
 """Gives the meaning of a front end's own names, seen from an element, or None for any other name."""
 
 
+class Untyped(ExpressionError):
+    """An attribute has no type that an expression can work with."""
+
+
 class Declarations(NamedTuple):
     variables: list[Variable]
     constants: dict[str, Expression]
@@ -92,14 +96,26 @@ class Variables:
     ) -> list[tuple[str, Expression]] | None:
         """Each assignment's key and value, in order. ``tree.simultaneous`` makes updates of them."""
 
-        def read() -> list[tuple[str, Expression]]:
-            found = []
-            for target, value in parse_effect(text):
-                key, kind = self.assigned(self._attribute(target, scope), scope)
-                found.append((key, check(value, lambda path: self.meaning(path, scope), kind).expression))
-            return found
+        return self._reporting(text, scope, at, what, lambda: self.assignments(text, scope))
 
-        return self._reporting(text, scope, at, what, read)
+    def assignments(self, text: str, scope: Element) -> list[tuple[str, Expression]]:
+        """As ``effect``, but raises ``ExpressionError``."""
+        found = []
+        for target, value in parse_effect(text):
+            key, kind = self.assigned(self._attribute(target, scope), scope)
+            found.append((key, check(value, lambda path: self.meaning(path, scope), kind).expression))
+        return found
+
+    def problem(self, attribute: Attribute, is_drawn: bool) -> ExpressionError | None:
+        """Why an attribute that has been named could not be declared, if it could not."""
+        if gap := next((gap for kind in self._names.kinds(attribute) for gap in kind.gaps), None):
+            return ExpressionError(f"'{label(attribute)}' is not known: {gap}", "mend it")
+        try:
+            if key := self.key(attribute):
+                self._declare(key, attribute, 0 if is_drawn else None, Declarations([], {}, []))
+        except _Undeclarable as problem:
+            return ExpressionError(problem.cause, problem.remedy)
+        return None
 
     def assigned(self, attribute: Attribute, by: Element) -> tuple[str, Type]:
         """Makes the attribute a variable, and gives its key and type. Raises ``ExpressionError``."""
@@ -284,7 +300,7 @@ class Variables:
             except ExpressionError:
                 pass
         cause = f"'{label(attribute)}' has {f'the type {written}' if written else 'no type'}"
-        raise ExpressionError(cause, "make it a Boolean, an Integer, a Real or an enumeration with literals")
+        raise Untyped(cause, "make it a Boolean, an Integer, a Real or an enumeration with literals")
 
     def _reporting(
         self, text: str, scope: Element, at: Location | None, what: str, read: Callable[[], T]

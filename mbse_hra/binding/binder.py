@@ -15,7 +15,6 @@ from mbse_hra.binding.stereotypes import bind_annotations
 from mbse_hra.foundation.diagnostics import Diagnostics
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.model import classes as hra
-from mbse_hra.model.annotations import own
 from mbse_hra.model.inheritance import effective
 from mbse_hra.model.navigation import label, path_name, qualified_name
 from mbse_hra.model.reflection import Feature
@@ -48,8 +47,6 @@ def bind(graphs: Iterable[Graph], diagnostics: Diagnostics, *, annotated_only: b
         if isinstance(twin, hra.Part) and isinstance(twin.definition, hra.Activity) and not _is_counted(twin):
             # Outside a tree, such a property only stands for the runs that calls make.
             twin.definition = None
-        if element.has_probability and isinstance(twin, hra.Flow) and not own(twin, hra.Chance):
-            twin.gaps += ("its SysML Probability is not read, and it has no Chance to say the same",)
         if twin.annotations:
             _check_placement(twin, diagnostics)
         if element.paths or element.annotations:

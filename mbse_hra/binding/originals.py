@@ -22,6 +22,7 @@ _TEXTS = (
     "multiplicity",
     "is_reference",
     "routes",
+    "traits",
 )
 
 

@@ -81,6 +81,7 @@ class Element(Located):
     generals: tuple[Element, ...] = ()
     performers: tuple[Element, ...] = ()
     gaps: tuple[str, ...] = ()
+    traits: tuple[str, ...] = ()
     multiplicity: str = ""
     is_reference: bool | None = None
     subsetted: tuple[Element, ...] = ()
@@ -653,7 +654,7 @@ class Criterion(ProcedureStatement):
 
 @record
 class Repetition(ProcedureStatement):
-    """Says what the loop that a decision closes is for. Without it, a loop is rework only if a flaw is what sends work back."""
+    """Says what a loop is for, and how many rounds it has. Without it, a loop is rework only if a flaw is what sends work back."""
 
     repeats: Repeats | None = None
     rounds: int | None = None
@@ -770,6 +771,7 @@ class Original(Annotation):
     type_name: str | None = None
     value: str | None = None
     gaps: tuple[str, ...] = ()
+    traits: tuple[str, ...] = ()
     multiplicity: str | None = None
     is_reference: bool | None = None
     subsetted: tuple[Element, ...] = ()

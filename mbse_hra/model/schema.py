@@ -74,6 +74,7 @@ CLASSES['Element'] = ClassInfo('Element', '', True, 'An element of the system mo
     Feature('generals', 'reference', 'Element', True, 'What it specialises. It inherits their annotations.', 'Element', None, None),
     Feature('performers', 'reference', 'Element', True, 'Who carries it out.', 'Element', None, None),
     Feature('gaps', 'string', '', True, 'What could not be read of it. A result that needs the element is refused.', 'Element', None, None),
+    Feature('traits', 'string', '', True, 'What a step or a flow is beyond its kind, such as loop=3, handler or probability=0.2. Procedures read it.', 'Element', None, None),
     Feature('multiplicity', 'string', '', False, 'How many a part or an action stands for, such as 3, * or 0..1. Empty for one.', 'Element', None, None),
     Feature('is_reference', 'boolean', '', False, 'True for a part or an action that names an existing occurrence, and is no new one.', 'Element', None, None),
     Feature('subsetted', 'reference', 'Element', True, 'Those of its generals that it might be taken to redefine, but only subsets or refers to.', 'Element', None, None),
@@ -460,7 +461,7 @@ CLASSES['Criterion'] = ClassInfo('Criterion', 'ProcedureStatement', False, 'The 
     Feature('condition', 'string', '', False, 'An expression that is true when the right answer is yes.', 'Criterion', None, None),
     Feature('yes_branch', 'string', '', False, 'The guard or name of the branch for yes, or the name of its target. Needed only if the branches are not labelled yes and no, true and false, or else.', 'Criterion', None, None),
 ), ('action', 'decision'), '', '')
-CLASSES['Repetition'] = ClassInfo('Repetition', 'ProcedureStatement', False, 'Says what the loop that a decision closes is for. Without it, a loop is rework only if a flaw is what sends work back.', (
+CLASSES['Repetition'] = ClassInfo('Repetition', 'ProcedureStatement', False, 'Says what a loop is for, and how many rounds it has. Without it, a loop is rework only if a flaw is what sends work back.', (
     *CLASSES['ProcedureStatement'].features,
     Feature('repeats', 'enum', 'Repeats', False, 'Whether a further round replaces the last one or adds to it.', 'Repetition', None, None),
     Feature('rounds', 'integer', '', False, "How many times the loop's body runs, where the model does not say.", 'Repetition', 1.0, None),
@@ -541,6 +542,7 @@ CLASSES['Original'] = ClassInfo('Original', 'Annotation', False, 'What an elemen
     Feature('type_name', 'string', '', False, 'The name of its type.', 'Original', None, None),
     Feature('value', 'string', '', False, 'Its value, as text.', 'Original', None, None),
     Feature('gaps', 'string', '', True, 'What could not be read of it. A result that needs the element is refused until this is removed.', 'Original', None, None),
+    Feature('traits', 'string', '', True, 'What kind of loop, region, handler or weighted flow it is.', 'Original', None, None),
     Feature('multiplicity', 'string', '', False, 'Its multiplicity.', 'Original', None, None),
     Feature('is_reference', 'boolean', '', False, 'Whether it was a reference.', 'Original', None, None),
     Feature('subsetted', 'reference', 'Element', True, 'Those of its generals that it did not redefine.', 'Original', None, None),

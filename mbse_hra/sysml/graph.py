@@ -142,8 +142,8 @@ class Element:
     """The same for a part's type, which matters only where parts are counted."""
     link_gaps: Sequence[str] = ()
     """The same for each link or tag that names this element, or a member by way of it."""
-    has_probability: bool = False
-    """Whether a flow has SysML v1's Probability stereotype, whose value is not read."""
+    traits: Sequence[str] = ()
+    """What a step or a flow is beyond its kind, in the words of ``foundation.traits``."""
     handle: object = None
     """Private to the reader that made it, and its editor."""
 

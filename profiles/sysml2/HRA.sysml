@@ -836,7 +836,7 @@ library package HRA {
     }
 
     metadata def Repetition :> ProcedureStatement {
-        doc /* Says what the loop that a decision closes is for. Without it, a loop is rework only if a
+        doc /* Says what a loop is for, and how many rounds it has. Without it, a loop is rework only if a
              * flaw is what sends work back. */
         :> annotatedElement : SysML::ActionUsage;
         :> annotatedElement : SysML::DecisionNode;
@@ -1056,6 +1056,9 @@ library package HRA {
         attribute gaps : String[0..*] ordered nonunique {
             doc /* What could not be read of it. A result that needs the element is refused until this is
                  * removed. */
+        }
+        attribute traits : String[0..*] ordered nonunique {
+            doc /* What kind of loop, region, handler or weighted flow it is. */
         }
         attribute multiplicity : String[0..1] {
             doc /* Its multiplicity. */

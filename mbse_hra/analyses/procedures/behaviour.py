@@ -8,8 +8,9 @@ from math import fsum
 from typing import Literal, NamedTuple
 
 from mbse_hra.analyses.other_results import check_step
-from mbse_hra.analyses.procedures.labels import chosen_name, is_answer, is_else, yes_branch
-from mbse_hra.analyses.procedures.steps import DECISIONS, Edge, Findings, Step
+from mbse_hra.analyses.procedures.branches import branches_text, last_stated
+from mbse_hra.analyses.procedures.labels import is_answer, is_else, yes_branch
+from mbse_hra.analyses.procedures.steps import DECISIONS, Findings, Step
 from mbse_hra.analyses.procedures.vocabulary import Vocabulary
 from mbse_hra.analyses.study import Study
 from mbse_hra.analyses.tasks.assessed import assessments
@@ -20,6 +21,7 @@ from mbse_hra.engines.expressions.tree import (
     TRUE,
     Constant,
     Expression,
+    Name,
     all_of,
     any_of,
     apply,
@@ -98,11 +100,15 @@ class Behaviour:
         found = faults
         for circumstance, rate in self._rates(step, bool(right)):
             for way in ways:
-                sound = way._replace(guard=all_of([way.guard, circumstance]), rate=rate, updates=right)
+                guard = all_of([way.guard, circumstance])
+                sound = way._replace(guard=guard, rate=rate, updates={**right, **way.updates})
                 found.append(sound)
                 others = [at for at in range(len(step.branches)) if at != way.exit] or [0]
                 erring = sound._replace(share=way.share / len(others), erred=True, updates=wrong)
                 found += [erring._replace(exit=at) for at in others if rate]
+        if any(edge.resets for edge in step.branches):
+            resets = [dict.fromkeys(map(counter_key, edge.resets), Constant(0)) for edge in step.branches]
+            found = [option._replace(updates={**option.updates, **resets[option.exit]}) for option in found]
         return _possible(found)
 
     def _rates(self, step: Step, acts: bool) -> list[tuple[Expression, Rate | None]]:
@@ -127,7 +133,7 @@ class Behaviour:
             return [(when, Rate(step, p)) for when, p in self._chances(chance, step, step.element)]
         if step.assumed is not None:
             return [(TRUE, Rate(step, step.assumed))]
-        if not step.implied:
+        if not (step.implied or step.is_automated or self._findings.is_screening):
             self._check_unrated(step, acts)
         return [(TRUE, None)]
 
@@ -207,13 +213,23 @@ class Behaviour:
 
     def _ways(self, step: Step) -> tuple[list[Option], list[Option]]:
         """The branches that are right to take, and the faults that the guards may have."""
-        criterion = None if step.implied else own(step.element, Criterion)
-        chance = None if step.implied else own(step.element, Chance)
-        if not step.branches or (step.kind == "check" and len(step.branches) < 2):
+        if step.chosen_by == "count":
+            key = counter_key(step)
+            more = apply("<", Name(key), Constant(step.rounds - 1))
+            again = Option(more, updates={key: apply("+", Name(key), Constant(1))})
+            return [again, Option(negation(more), exit=1)], []
+        is_asked = step.chosen_by == "question"
+        criterion, chance = (
+            (own(step.element, Criterion), own(step.element, Chance)) if is_asked else (None, None)
+        )
+        if step.kind == "check" and len(step.branches) < 2 and not step.is_counted:
             rule = Rule.INVALID_STRUCTURE if step.branches else Rule.DEAD_END
             cause = f"the decision '{step.name}' has {'only one' if step.branches else 'no'} branch"
-            self._findings.error(rule, step.element, cause, "draw a flow for each answer")
-        elif criterion and chance:
+            self._findings.unsupported(rule, step.element, cause, "draw a flow for each answer")
+            return [Option()], []
+        if not (step.branches or is_asked):
+            return [Option()], []
+        if criterion and chance:
             cause = f"'{step.name}' has both a Criterion and a Chance"
             remedy = "keep one; a Chance has a condition of its own"
             self._findings.error(Rule.CONFLICTING_INPUTS, step.element, cause, remedy, chance.location)
@@ -255,39 +271,23 @@ class Behaviour:
         ]
 
     def _guarded(self, step: Step) -> tuple[list[Option], list[Option]]:
-        flows = [edge.flow for edge in step.branches if edge.flow]
-        chances = [own(flow, Chance) for flow in flows]
-        # Cameo's users often type the condition as the flow's name.
-        by_name = len(flows) > 1 and not any(chances) and not any(flow.guard for flow in flows)
-        texts = [
-            chosen_name(flow.name) if by_name or (not flow.guard and is_else(flow.name)) else flow.guard
-            for flow in flows
-        ]
-        texts = [text.strip().removeprefix("[").removesuffix("]").strip() for text in texts]
-        rest = [at for at, text in enumerate(texts) if is_else(text) and not chances[at]]
-        silent = not any(chances) and len(flows) > 1 and not any(text and not is_else(text) for text in texts)
-        if silent or any(is_answer(text) and not given for text, given in zip(texts, chances, strict=True)):
-            cause = f"nothing says when '{step.name}' takes {branches_text(step.branches, ' or ')}"
-            remedy = "give it a Criterion or a Chance, or write conditions as guards"
-            self._findings.error(Rule.MISSING_INPUT, step.element, cause, remedy)
-            return [], []
+        branches, by_guards = step.branches, step.chosen_by == "guards"
+        chances = [edge.chance for edge in branches]
+        rest = [at for at, e in enumerate(branches) if not e.chance and (is_else(e.guard) or not by_guards)]
         ways, guards = [], []
-        for at, (flow, text, chance) in enumerate(zip(flows, texts, chances, strict=True)):
-            if at not in rest:
-                labelled = not text or is_answer(text) or is_else(text)
-                guard = (
-                    TRUE
-                    if labelled
-                    else self._vocabulary.condition(text, step, flow.place("guard"), "the guard")
-                )
-                cases = self._chances(chance, step, flow) if chance else [(TRUE, 1.0)]
-                self._check_no_answer(chance, step, flow, False)
+        for at, edge in enumerate(branches):
+            if at not in rest and (flow := edge.flow):
+                guard: Expression = TRUE
+                if by_guards and edge.guard and not (is_answer(edge.guard) or is_else(edge.guard)):
+                    guard = self._vocabulary.condition(edge.guard, step, flow.place("guard"), "the guard")
+                cases = self._chances(edge.chance, step, flow) if edge.chance else [(TRUE, 1.0)]
+                self._check_no_answer(edge.chance, step, flow, False)
                 ways += [Option(all_of([guard, when]), p, at) for when, p in cases]
                 guards.append(guard)
-        if all(way.guard == TRUE for way in ways) and any(chances):
+        if all(way.guard == TRUE for way in ways) and (any(chances) or not by_guards):
             return self._shared_out(step, ways, rest), []
         ways += [Option(negation(any_of(guards)), 1.0, at) for at in rest]
-        if len(flows) == 2 and len(rest) == 1 and not any(chances):
+        if len(branches) == 2 and len(rest) == 1 and not any(chances):
             return ways, []
         total = sum_of(choice(way.guard, Constant(way.share), Constant(0)) for way in ways)
         too_few = Option(apply("<", total, Constant(1 - SUM_TOLERANCE)), fault="gap")
@@ -295,13 +295,14 @@ class Behaviour:
 
     def _shared_out(self, step: Step, ways: list[Option], rest: list[int]) -> list[Option]:
         total = fsum(way.share for way in ways)
-        if total > 1 + SUM_TOLERANCE or len(rest) > 1 or (not rest and total < 1 - SUM_TOLERANCE):
+        if total > 1 + SUM_TOLERANCE or (not rest and total < 1 - SUM_TOLERANCE):
             cause = f"the probabilities of the branches of '{step.name}' sum to {total:.10g}"
             remedy = "make them sum to 1, or give one branch the guard 'else' to take the rest"
-            self._findings.error(Rule.SHARES_SUM, step.element, cause, remedy)
+            self._findings.error(Rule.SHARES_SUM, step.element, cause, remedy, last_stated(step))
             return []
         if rest:
-            return [*ways, Option(TRUE, max(complement(*(way.share for way in ways)), 0.0), rest[0])]
+            left = max(complement(*(way.share for way in ways)), 0.0) if ways else 1.0
+            return [*ways, *(Option(TRUE, left / len(rest), at) for at in rest)]
         return [way._replace(share=way.share / total) for way in ways]
 
 
@@ -310,11 +311,8 @@ def _performers(steps: list[Step]) -> Sequence[Element]:
     return next((step.element.performers for step in steps if step.element.performers), ())
 
 
-def branches_text(branches: list[Edge], separator: str) -> str:
-    return separator.join(
-        f"[{edge.label}] to '{edge.target.name}'" if edge.label else f"the flow to '{edge.target.name}'"
-        for edge in branches[:6]
-    )
+def counter_key(counter: Step) -> str:
+    return f"finished {counter.path}"
 
 
 def _possible(options: list[Option]) -> list[Option]:

@@ -7,11 +7,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from mbse_hra.analyses.procedures.behaviour import Behaviour, Option
+from mbse_hra.analyses.procedures.behaviour import Behaviour, Option, counter_key
 from mbse_hra.analyses.procedures.flowchart import Flowchart
-from mbse_hra.analyses.procedures.reading import read_steps
 from mbse_hra.analyses.procedures.repeats import Repeat, Repeating, Rounds
 from mbse_hra.analyses.procedures.scenarios import Scenarios
+from mbse_hra.analyses.procedures.shaping import shaped_steps
 from mbse_hra.analyses.procedures.statuses import Statuses
 from mbse_hra.analyses.procedures.steps import ACTIONS, DECISIONS, Findings, Step
 from mbse_hra.analyses.procedures.vocabulary import ERROR, Vocabulary
@@ -19,6 +19,7 @@ from mbse_hra.analyses.study import Study
 from mbse_hra.analyses.variables import Declarations
 from mbse_hra.engines.expressions.tree import (
     FALSE,
+    INTEGER,
     Constant,
     Expression,
     Member,
@@ -27,6 +28,7 @@ from mbse_hra.engines.expressions.tree import (
     keys,
     substitute,
 )
+from mbse_hra.engines.markov.program import Variable
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.model.classes import Element, Outcome, Procedure
 from mbse_hra.model.navigation import label, owners
@@ -67,7 +69,7 @@ def describe(
     findings: Findings,
 ) -> Description | None:
     """None if something is wrong, which has been reported."""
-    root = read_steps(study, element, findings)
+    root = shaped_steps(study, element, findings)
     flowchart = Flowchart(root, findings)
     vocabulary = Vocabulary(study, root, findings)
     behaviour = Behaviour(study, root, vocabulary, findings)
@@ -87,6 +89,8 @@ def describe(
             Observed(holder, vocabulary.condition(outcome.condition or "", scope, at, "the outcome"), outcome)
         )
     declarations = vocabulary.declare()
+    counters = (step for step in steps if step.rounds)
+    declarations.variables.extend(Variable(counter_key(s), INTEGER, 0, 0, s.rounds - 1) for s in counters)
     flaws = set(vocabulary.flaws())
     behaviour.diagnoses = [
         step for step in behaviour.diagnoses if flaws.isdisjoint(read_by(behaviour.ways[step]))
@@ -244,4 +248,6 @@ def _check_parallel_steps(
                     cause = (
                         f"'{firing.step.name}' and '{rival}' run in parallel, and their order would matter"
                     )
-                    findings.error(Rule.AMBIGUOUS, firing.step.element, cause, "draw one after the other")
+                    findings.unsupported(
+                        Rule.AMBIGUOUS, firing.step.element, cause, "draw one after the other"
+                    )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from mbse_hra.analyses.procedures.behaviour import branches_text
+from mbse_hra.analyses.procedures.branches import branches_text, last_stated
 from mbse_hra.analyses.procedures.compiling import Compiled, Move
 from mbse_hra.analyses.procedures.description import read_by
 from mbse_hra.analyses.procedures.steps import Findings
@@ -24,7 +24,9 @@ def report_branching(
     when = f" when {when}" if when else ""
     if holding and (move.option.fault == "gap" or any(o.share < 1 and not o.erred for o in options)):
         cause = f"the probabilities of the branches of '{step.name}' that hold{when} do not sum to 1"
-        findings.error(Rule.SHARES_SUM, step.element, cause, "make them sum to 1 in every case")
+        findings.error(
+            Rule.SHARES_SUM, step.element, cause, "make them sum to 1 in every case", last_stated(step)
+        )
     elif holding:
         both = branches_text([step.branches[at] for at in holding], " and ")
         cause = f"at '{step.name}', {both} hold at once{when}"

@@ -50,6 +50,8 @@ def yes_branch(first: Edge, second: Edge, named: str | None) -> Edge | None:
             # A guard of plain `true` reads as no guard.
             or (is_else(other.label) and not (edge.flow and edge.flow.guard) and not is_else(edge.label))
         ]
+        # As in `if wet { ... } else { ... }`.
+        found = found or [edge for edge, other in pairs if is_else(other.label) and not is_else(edge.label)]
     return found[0] if len(found) == 1 else None
 
 

@@ -7,11 +7,13 @@ check. It keeps a fork from multiplying the states.
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from typing import NamedTuple
 
 from mbse_hra.analyses.procedures.steps import ACTIONS, DECISIONS, ENDS, Edge, Findings, Step
+from mbse_hra.foundation import traits
 from mbse_hra.foundation.caps import PROCEDURE_STEPS
+from mbse_hra.foundation.graphs import reachable
 from mbse_hra.foundation.rule_ids import Rule
 
 Marking = frozenset[Edge]
@@ -33,31 +35,36 @@ class Ordering:
 
     def __init__(self, scope: Step, findings: Findings) -> None:
         self._scope, self._findings = scope, findings
-        self.start = self._starts()
+        self.start = [Edge(scope, step) for step in scope.starts]
         self._rank, self._back, self._depth = _ranks(self.start)
         self._inputs: dict[Step, list[Edge]] = defaultdict(list)
         for edge in (*self.start, *(edge for step in self._rank for edge in step.outgoing)):
             self._inputs[edge.target].append(edge)
-        self._has_end = any(step.kind in ENDS for step in scope.steps)
+        self._has_end = any(step.kind in ENDS and not step.implied for step in scope.steps)
+        self._ended: Edge | None = None
+        self._reach: dict[tuple[Step, bool], Container[Step]] = {}
+        self._lenient = {step for step in self._rank if step.has(traits.SPECIFIED)}
+        """The steps that go on with the flows that have arrived, once no more can."""
         self._fed: dict[Step, set[Marking]] = defaultdict(set)
+        self._waiting: dict[Step, None] = {}
+        self._stops: dict[Step, None] = {}
         self.firings: list[Firing] = []
         self._report_unreachable()
-        self._play()
+        count = -1
+        while count < (count := len(self._lenient)):
+            self._fed, self._waiting, self.firings, self._stops = defaultdict(set), {}, [], {}
+            self._play()
+            self._free_starved()
+        self._report_stops()
         self._report_partly_fed()
-
-    def _starts(self) -> list[Edge]:
-        steps = self._scope.steps
-        drawn = any(step.kind == "initial" and step.outgoing for step in steps)
-        starts = [s for s in steps if not s.incoming and (not drawn or s.kind in ("initial", "object_node"))]
-        return [Edge(self._scope, step) for step in starts if step.outgoing or step.kind in ACTIONS]
 
     def _report_unreachable(self) -> None:
         for step in self._scope.steps:
             if step not in self._rank and step.kind in (*ACTIONS, *DECISIONS) and not step.implied:
-                # Leaving out a step that can go wrong would make the result too low.
-                report = self._findings.warning if _is_idle(step) else self._findings.error
                 cause = f"no path leads to '{step.name}' from the start of '{self._scope.name}'"
-                report(Rule.UNREACHABLE_STEP, step.element, cause, "draw a flow to it, or remove it")
+                self._findings.warning(
+                    Rule.UNREACHABLE_STEP, step.element, cause, "draw a flow to it, or remove it"
+                )
 
     def _play(self) -> None:
         numbers: dict[Marking, int] = {}
@@ -66,9 +73,8 @@ class Ordering:
 
         def number(marking: Marking, last: Step | None) -> int:
             if marking not in numbers:
-                step = self._next(marking)
+                step = self._next(marking) or self._finish(marking, last)
                 if step is None:
-                    self._finish(marking, last)
                     return FINISHED
                 numbers[marking] = len(self.firings)
                 self.firings.append(Firing(step, [], marking.difference(self._inputs[step])))
@@ -91,20 +97,46 @@ class Ordering:
         """The earliest step that can run, but one that lacks some input waits for all that can still come."""
         arrived = Counter(edge.target for edge in marking)
         ordered = {edge.target for edge in marking if not edge.carries_object}
-        ready = (
+        ready = [
             step
             for step, count in arrived.items()
             if step.kind != "final"
-            and (step.kind != "join" or count == len(step.incoming))
-            and (step in ordered or step.kind not in (*ACTIONS, *DECISIONS) or self._by_objects(step))
-        )
+            and (step.kind != "join" or count == len(step.incoming) or step in self._lenient)
+            and (
+                step in ordered
+                or step.kind not in (*ACTIONS, *DECISIONS)
+                or step in self._lenient
+                or self._by_objects(step)
+            )
+        ]
 
         def turn(step: Step) -> tuple[bool, int, int]:
             """The parallel branches of a round run before a decision can start the next."""
             loops = self._depth[step] if step.branches else 0
             return arrived[step] < len(self._inputs[step]), loops, self._rank[step]
 
-        return min(ready, key=turn, default=None)
+        cuts = [step for step in ready if step.region and step.region.gates and step in step.region.cuts]
+        chosen = min((step for step in ready if step not in cuts), key=turn, default=None)
+        if chosen is None:
+            # An event that nothing leads to interrupts only a region that has been entered.
+            return min((step for step in cuts if step.incoming), key=turn, default=None)
+        if region := chosen.region:
+            inner = [step for step in ready if step in region.members and step not in region.cuts]
+            chosen = min(inner or [step for step in cuts if step.region is region] or [chosen], key=turn)
+        if len(ready) > 1 and self._depth[chosen] and chosen.branches and not chosen.region:
+            # What the next round would start again has to run first.
+            depth, later = self._depth[chosen], self._reached(chosen, False)
+            outer = (s for s in ready if s in ordered and self._depth[s] < depth and s not in cuts)
+            overdue = (s for s in outer if s not in later and s in self._reached(chosen, True))
+            return min(overdue, key=turn, default=chosen)
+        return chosen
+
+    def _reached(self, start: Step, looping: bool) -> Container[Step]:
+        if (start, looping) not in self._reach:
+            self._reach[start, looping] = reachable(
+                [start], lambda step: (e.target for e in step.outgoing if looping or e not in self._back)
+            )
+        return self._reach[start, looping]
 
     def _by_objects(self, step: Step) -> bool:
         return all(edge.carries_object or edge in self._back for edge in self._inputs[step])
@@ -115,40 +147,70 @@ class Ordering:
         if step.kind in ACTIONS:
             self._fed[step].add(needed)
         elif len(needed) > 1 and step.kind in ("merge", *DECISIONS) and not _stands_for_join(step):
-            cause = f"parallel branches meet at '{step.name}', so what follows would run once for each"
-            self._findings.error(Rule.UNSUPPORTED, step.element, cause, "bring them together with a join")
+            cause = f"parallel branches meet at '{step.name}'"
+            how = "is read as a join, and what follows runs once"
+            remedy = "draw a join if that is meant, or else what follows on each branch"
+            self._findings.slip(Rule.AMBIGUOUS, step.element, "merge_after_fork", cause, how, remedy)
 
     def _produce(self, waiting: Marking, edges: list[Edge]) -> Marking:
-        for edge in edges:
-            if edge in waiting and not edge.carries_object and edge.target.kind != "final":
+        for region in filter(None, (edge.stops for edge in edges)):
+            stopped = region.members | region.gates
+            waiting = frozenset(edge for edge in waiting if edge.target not in stopped)
+        for at, edge in enumerate(edges):
+            if edge.target.kind == "final":
+                # Which final node a run has reached makes no difference.
+                edges[at] = self._ended = self._ended or edge
+            elif edge in waiting and not (edge.carries_object or edge.target.region):
                 cause = f"a loop starts '{edge.target.name}' again before it has run"
                 remedy = "join the parallel branches before looping back"
-                self._findings.error(Rule.UNSUPPORTED, edge.target.element, cause, remedy)
+                self._findings.unsupported(Rule.UNSUPPORTED, edge.target.element, cause, remedy)
         return waiting.union(edges)
 
-    def _finish(self, marking: Marking, last: Step | None) -> None:
+    def _finish(self, marking: Marking, last: Step | None) -> Step | None:
+        """Where no step is ready: a join that would wait for ever, and so goes on, or None at the end."""
+        self._waiting.update((edge.target, None) for edge in marking if edge.target.kind != "final")
         if any(edge.target.kind == "final" for edge in marking):
-            return
+            return None
         # An object is often offered to a join on each branch of a decision, and all but one keep waiting.
         ended = last is not None and last.kind in (*ENDS, "object_node")
         stuck = {e.target for e in marking if e.target.kind == "join" and not (ended and e.carries_object)}
-        for join in sorted(stuck, key=self._rank.__getitem__):
-            cause = f"the join '{join.name}' can wait for ever, since on some path a flow never arrives"
-            self._findings.error(
-                Rule.DEAD_END, join.element, cause, "use a merge where only one branch arrives"
-            )
-        if last and not (stuck or ended) and self._has_end:
-            cause = f"the procedure can stop at '{last.name}', which is not an end"
-            self._findings.error(Rule.DEAD_END, last.element, cause, "draw a flow on from it")
+        if stuck:
+            self._lenient.add(join := min(stuck, key=self._rank.__getitem__))
+            return join
+        if last and not (ended or last.implied) and self._has_end:
+            self._stops[last] = None
+        return None
+
+    def _free_starved(self) -> None:
+        """A step that a token reaches but that never runs would drop all that follows it."""
+        fired = {firing.step for firing in self.firings}
+        starved = [step for step in self._waiting if step not in fired and not step.region]
+        for step in sorted(starved, key=self._rank.__getitem__)[:1]:
+            if self._findings.is_screening:
+                self._lenient.add(step)
+            elif step.kind == "join":
+                cause = f"the join '{step.name}' never gets all its flows, so what follows it never runs"
+                remedy = "use a merge where only one branch arrives"
+                self._findings.warning(Rule.DEAD_END, step.element, cause, remedy)
+
+    def _report_stops(self) -> None:
+        for step in sorted(self._lenient, key=self._rank.__getitem__):
+            if not step.has(traits.SPECIFIED):
+                cause = f"on some paths a flow never arrives at '{step.name}'"
+                how, remedy = "goes on with those that do", "use a merge where only one branch arrives"
+                self._findings.slip(Rule.DEAD_END, step.element, "join_after_decision", cause, how, remedy)
+        for last in () if self._findings.is_screening else self._stops:
+            if not any(e.flow and traits.values(e.flow.traits, traits.HANDLER) for e in last.incoming):
+                cause = f"the procedure can stop at '{last.name}', which is not an end"
+                self._findings.warning(Rule.DEAD_END, last.element, cause, "draw a flow on from it")
 
     def _report_partly_fed(self) -> None:
         for step, fed in self._fed.items():
             joined = [tokens for tokens in fed if len(tokens) > 1]
             if any(some < tokens for tokens in joined for some in fed):
                 cause = f"'{step.name}' waits for several flows, but on some paths only some of them arrive"
-                self._findings.error(
-                    Rule.AMBIGUOUS, step.element, cause, "draw the join and the merge before it"
-                )
+                how, remedy = "runs once with those that do", "draw the join and the merge before it"
+                self._findings.slip(Rule.AMBIGUOUS, step.element, "join_after_decision", cause, how, remedy)
 
     def parallel_to(self, firing: Firing) -> set[Step]:
         """The steps that could run before this one has."""
@@ -164,13 +226,9 @@ class Ordering:
         return found - {firing.step}
 
 
-def _is_idle(step: Step) -> bool:
-    return step.kind in ("automated", "decision") and not step.element.annotations
-
-
 def _stands_for_join(step: Step) -> bool:
     """Object flows into a decision bring what it decides on."""
-    return step.kind in DECISIONS and all(edge.carries_object for edge in step.incoming)
+    return step.implied or (step.kind in DECISIONS and all(edge.carries_object for edge in step.incoming))
 
 
 def _ranks(start: list[Edge]) -> tuple[dict[Step, int], set[Edge], Counter[Step]]:

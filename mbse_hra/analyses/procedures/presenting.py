@@ -15,6 +15,7 @@ from mbse_hra.analyses.procedures.inputs import shown
 from mbse_hra.analyses.procedures.repeats import Repeat
 from mbse_hra.analyses.procedures.scenarios import central, in_scenario
 from mbse_hra.analyses.procedures.steps import Step
+from mbse_hra.engines.expressions.tree import TRUE
 from mbse_hra.engines.markov.simulation import CONFIDENCE
 from mbse_hra.engines.markov.solving import ACCURACY
 from mbse_hra.engines.markov.states import Floats
@@ -63,16 +64,17 @@ class Presentation:
 
     def details(self) -> Json:
         ranked = sorted((n for n in self._nodes if n["improvement"] is not None), key=_by_improvement)
-        steps = self._description.flowchart.steps
+        steps, shares = self._description.flowchart.steps, self._shares()
         edges = [
             {
                 "source": step.path,
                 "target": edge.target.path,
                 "label": edge.label,
                 "object": edge.carries_object,
+                "probability": shares.get((step.owner, edge.flow)),
             }
             for step in steps
-            for edge in step.outgoing
+            for edge in step.drawn
         ]
         remarks = self._description.findings.remarks
         return self.summary(0) | {
@@ -89,6 +91,17 @@ class Presentation:
             "ranking": [node["id"] for node in ranked],
             "omitted": self._figures.each_step().omitted or None,
         }
+
+    def _shares(self) -> dict[tuple[Step | None, Element | None], float]:
+        """The fixed probabilities with which flows are the right ones to take."""
+        found: dict[tuple[Step | None, Element | None], float] = {}
+        for step, options in self._description.options.items():
+            right = [option for option in options if not (option.erred or option.fault)]
+            if len(step.branches) > 1 and all(option.guard == TRUE for option in right):
+                for at, edge in enumerate(step.branches):
+                    if edge.flow:
+                        found[step.owner, edge.flow] = math.fsum(o.share for o in right if o.exit == at)
+        return found
 
     @cached_property
     def _nodes(self) -> list[Json]:
@@ -107,7 +120,8 @@ class Presentation:
         table = np.array([[*values, improvement], *zip(*by_bound, strict=True)]).transpose(2, 0, 1).tolist()
         rows = dict(zip(each.steps, table, strict=True))
         unknown = [[math.nan] * len(_MEASURES)] * (len(error) + 1)
-        return [self._node(step, rows.get(step, unknown)) for step in self._description.flowchart.steps]
+        shown = (step for step in self._description.flowchart.steps if not step.is_helper)
+        return [self._node(step, rows.get(step, unknown)) for step in shown]
 
     def _node(self, step: Step, rows: list[list[float]]) -> Json:
         value, *bounds = (dict(zip(_MEASURES, map(_number, row), strict=True)) for row in rows)
@@ -177,7 +191,10 @@ class Presentation:
             lines = ["Rework replaces the round before. New work keeps the errors that stand when it starts."]
             rows = [(r.decision.path, _target(r), r.repeats.replace("_", " "), r.reason) for r in repeats]
             yield results.Step("Loops", lines, ("decision", "branch to", "is", "because"), rows)
-        if unrated := [node["id"] for node in self._nodes if node["kind"] == "not_rated"]:
+        for heading, remarks in self._description.findings.remarks.items():
+            if remarks:
+                yield results.Step(heading.capitalize(), [remark.text for remark in remarks])
+        if unrated := [n["id"] for n in self._nodes if n["kind"] == "not_rated" and n["hep"] is None]:
             yield results.Step("Not rated", [f"Taken never to go wrong: {', '.join(unrated)}."])
         if submodels := [node for node in self._nodes if node["kind"] == "submodel"]:
             lines = [

@@ -2,28 +2,53 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
-from itertools import pairwise
+import re
+from collections import Counter
 
-from mbse_hra.analyses.procedures.labels import may_be_answer
-from mbse_hra.analyses.procedures.steps import ACTIONS, DECISIONS, Findings, Step, connect
+from mbse_hra.analyses.automation import is_automated
+from mbse_hra.analyses.procedures.connecting import add_flows
+from mbse_hra.analyses.procedures.steps import Findings, Step
 from mbse_hra.analyses.study import Study
 from mbse_hra.analyses.tasks.assessed import assessments
+from mbse_hra.foundation import traits
 from mbse_hra.foundation.caps import NESTING, PROCEDURE_STEPS
-from mbse_hra.foundation.diagnostics import refusal
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.model.annotations import own
-from mbse_hra.model.classes import Action, Chance, Criterion, Element, Flow, Node, OtherElement, Partition
-from mbse_hra.model.navigation import label, owners, qualified_name
+from mbse_hra.model.classes import (
+    Action,
+    Chance,
+    Criterion,
+    Element,
+    Flow,
+    Node,
+    OtherElement,
+    Partition,
+    StateMachine,
+)
+from mbse_hra.model.navigation import label
+
+_MISSING = re.compile(
+    r"it is in the missing file .*|it rests on .*, which is in none of the files"
+    r"|its (behavior|operation|method) is .*, which is not in the model",
+    re.DOTALL,
+)
+"""The gaps that say no more than that a called behaviour is not here."""
+_STRUCTURES = {
+    traits.CONDITIONAL: "is a conditional node, and the steps of all its clauses count",
+    traits.SEQUENCE: "is a sequence node, so its steps run one after another",
+    traits.SPECIFIED: "has a join specification, so it waits only for the flows that can still arrive",
+}
 
 
 def read_steps(study: Study, procedure: Element, findings: Findings) -> Step:
-    """The procedure as a sub-model. Raises ``InputError`` past a cap, or if an activity calls itself."""
+    """The procedure as a sub-model. Raises ``InputError`` past a cap."""
     root = Step(procedure, "submodel", label(procedure))
     findings.need(procedure)
     if assessments(procedure):
         cause = f"'{root.name}' is both a procedure and an assessed task, and can have only one result"
         findings.error(Rule.CONFLICTING_INPUTS, procedure, cause, "assess its steps, and not the whole")
+    if any(traits.values(kind.traits, traits.LOOP) for kind in study.occurrences.kinds(procedure)):
+        findings.reading(procedure, "loop", f"'{root.name}' is a loop, and this is one round of it.")
     lifted: dict[Step, list[Flow]] = {}
     pending, count = [root], 0
     while pending:
@@ -33,7 +58,7 @@ def read_steps(study: Study, procedure: Element, findings: Findings) -> Step:
         NESTING.check(sum(1 for _ in scope.owners()), scope.element.location, f"'{scope.name}'")
         _add_steps(study, scope, members, findings)
         pending += [step for step in reversed(scope.steps) if step.kind == "submodel"]
-    _add_flows(lifted, findings)
+    add_flows(lifted, findings)
     if not root.steps:
         cause = f"the procedure '{root.name}' has no steps"
         findings.error(Rule.INVALID_STRUCTURE, procedure, cause, "give it actions, or remove the annotation")
@@ -66,28 +91,57 @@ def _add_steps(study: Study, scope: Step, members: list[Element], findings: Find
             name = f"{label(member)} ({names[label(member)]})"
         names[name] = 1
         step = Step(member, _kind(member), name, scope)
-        circle = occurrences.circle(member) if step.kind == "automated" and not own(member, Chance) else ""
-        if step.kind == "submodel" and any(o.element.children is member.children for o in step.owners()):
-            circle = " -> ".join(s.name for s in reversed([step, *step.owners()]))
-        if circle or (step.kind == "submodel" and (circle := occurrences.circle(member))):
-            cause = f"an activity calls itself: {circle}"
-            raise refusal(Rule.CYCLE, member.location, cause, "draw it as a loop", qualified_name(member))
-        findings.need(member)
-        findings.failed |= not study.is_counted(member)
+        kinds = occurrences.kinds(member)
+        step.traits = tuple(trait for kind in kinds for trait in kind.traits)
+        step.effect = member.effect if isinstance(member, Action) else ""
+        if not _is_unknown_call(study, step, findings):
+            findings.need(member)
+        if occurrences.uncounted(member) and not occurrences.circle(member):
+            step.traits += (traits.LOOP,)
+        for trait in filter(step.has, _STRUCTURES):
+            findings.reading(member, trait, f"'{name}' {_STRUCTURES[trait]}.")
+        if step.kind == "automated" and any(isinstance(kind, StateMachine) for kind in kinds):
+            findings.reading(member, "call", f"'{name}' calls a state machine, and counts as one step.")
         if isinstance(member, OtherElement):
             cause = f"'{name}' is a {member.metaclass}, which a procedure cannot hold"
-            findings.error(Rule.UNSUPPORTED, member, cause, "draw it with actions and control nodes")
+            findings.unsupported(Rule.UNSUPPORTED, member, cause, "draw it with actions and control nodes")
         elif len(occurrences.referents(member)) > 1:
             cause = f"'{name}' performs an action that has a multiplicity"
-            findings.error(Rule.UNSUPPORTED, member, cause, "make it a step with that multiplicity")
+            findings.unsupported(Rule.UNSUPPORTED, member, cause, "make it a step with that multiplicity")
         inner = occurrences.inside(member) if step.kind != "submodel" and member.children else ()
         if hidden := next((e for e in inner if isinstance(e, Action) and ":=" in e.effect), None):
             cause = f"'{name}' counts as one step, so the assignment in '{label(hidden)}' would be lost"
-            findings.error(Rule.UNSUPPORTED, hidden, cause, "move it out, or rate the inner steps instead")
-        if step.kind == "automated" and findings.is_screening and not own(member, Chance):
-            step.assumed, step.is_rated = findings.screening_hep, False
-            findings.assumption(member, "screening_hep", f"'{label(member)}' takes the screening HEP.")
+            remedy = "move it out, or rate the inner steps instead"
+            findings.unsupported(Rule.UNSUPPORTED, hidden, cause, remedy)
         scope.steps.append(step)
+
+
+def _is_unknown_call(study: Study, step: Step, findings: Findings) -> bool:
+    """A call into a missing file, or back into itself, is one step whose error only the user can tell."""
+    member, occurrences = step.element, study.occurrences
+    gaps = [(kind, gap) for kind in (member, *occurrences.kinds(member)[1:]) for gap in kind.gaps]
+    circle = occurrences.circle(member) if isinstance(member, Action) else ""
+    if step.kind == "submodel" and any(o.element.children is member.children for o in step.owners()):
+        circle = " -> ".join(s.name for s in reversed([step, *step.owners()]))
+    if not all(_MISSING.fullmatch(gap) for _, gap in gaps) and not circle:
+        return False
+    if circle:
+        rule, kind, cause = Rule.CYCLE, "recursion", f"an activity calls itself: {circle}"
+        step.kind = "automated" if step.kind == "submodel" else step.kind
+    elif gaps and step.kind in ("task", "automated"):
+        rule, kind = Rule.UNRESOLVED_REFERENCE, "missing_call"
+        cause = f"'{step.name}' needs '{label(gaps[0][0])}', but {gaps[0][1]}"
+    else:
+        return False
+    findings.reading(member, kind, f"'{step.name}' counts as one step, since {cause}.")
+    is_open = step.kind == "automated" and not own(member, Chance)
+    is_open = is_open and not is_automated(study, member, (owner.element for owner in step.owners()))
+    findings.unknown_calls.append((step, is_open))
+    if is_open:
+        remedy = "draw it as a loop" if circle else "put the file that it needs on the command line"
+        remedy += ", or rate the call, or give its probability of error in the workbook's Branches sheet"
+        findings.question(rule, member, kind, cause, f"{remedy} or as a Chance on it", "")
+    return not circle or not gaps
 
 
 def _kind(member: Element) -> str:
@@ -100,73 +154,3 @@ def _kind(member: Element) -> str:
         return "task"
     has_steps = any(isinstance(child, Action) for child in _content(member)[0])
     return "submodel" if has_steps and not own(member, Chance) else "automated"
-
-
-def _add_flows(flows: dict[Step, list[Flow]], findings: Findings) -> None:
-    members = {scope: {step.element: step for step in scope.steps} for scope in flows}
-    leaving: dict[Step, list[tuple[Step, Flow]]] = defaultdict(list)
-    for scope, own_flows in flows.items():
-        for flow in own_flows:
-            findings.need(flow)
-            if ends := _ends(flow, scope, members, findings):
-                leaving[ends[0]].append((ends[1], flow))
-    for source, targets in leaving.items():
-        _connect(source, targets, findings)
-    for scope in flows:
-        if not any(step.outgoing for step in scope.steps):
-            for before, after in pairwise(step for step in scope.steps if step.kind in ACTIONS):
-                connect(before, after)
-
-
-def _ends(
-    flow: Flow, scope: Step, members: dict[Step, dict[Element, Step]], findings: Findings
-) -> tuple[Step, Step] | None:
-    """The two steps of one sub-model that a flow puts in order, if it puts any."""
-    if len(flow.sources) != 1 or len(flow.targets) != 1:
-        if not flow.gaps:
-            findings.error(Rule.INVALID_STRUCTURE, flow, "a flow lacks an end", "connect it, or remove it")
-        return None
-    ends = (flow.sources[0], flow.targets[0])
-    for level in (scope, *scope.owners()):
-        source, target = (
-            next((members[level][e] for e in (end, *owners(end)) if e in members[level]), None)
-            for end in ends
-        )
-        if source is None or target is None:
-            continue
-        direct = [members[level].get(end) for end in ends] == [source, target]
-        if direct or (flow.carries_object and source is not target and not flow.guard):
-            return source, target
-        break
-    # Other object flows join a sub-model's own parameters, or a store, to its steps.
-    if not flow.carries_object or flow.guard:
-        cause = f"the flow from '{label(ends[0])}' to '{label(ends[1])}' crosses the border of an activity"
-        remedy = "let the inner activity end, and branch after it on a variable or a step's status"
-        findings.error(Rule.UNSUPPORTED, flow, cause, remedy)
-    return None
-
-
-def _connect(source: Step, targets: list[tuple[Step, Flow]], findings: Findings) -> None:
-    def conditional(flow: Flow) -> bool:
-        return bool(flow.guard or own(flow, Chance) or (len(targets) > 1 and may_be_answer(flow.name)))
-
-    if source.kind in DECISIONS:
-        # An action that decides may still hand on an object, whatever it decides.
-        always = isinstance(source.element, Action) and any(not flow.carries_object for _, flow in targets)
-        for target, flow in targets:
-            connect(source, target, flow, conditional(flow) or not (always and flow.carries_object))
-        return
-    guarded = [flow for _, flow in targets if conditional(flow)]
-    if guarded and source.kind == "fork":
-        cause = f"a flow out of the fork '{source.name}' has a condition"
-        findings.error(Rule.UNSUPPORTED, guarded[0], cause, "put a decision after the fork")
-    deciding = source
-    if guarded:
-        assert source.owner is not None
-        deciding = Step(source.element, "decision", f"after {source.name}", source.owner, implied=True)
-        source.owner.steps.append(deciding)
-        connect(source, deciding)
-    by_control = any(not flow.carries_object for flow in guarded)
-    for target, flow in targets:
-        is_branch = conditional(flow) or (by_control and not flow.carries_object)
-        connect(deciding if is_branch else source, target, flow, is_branch)

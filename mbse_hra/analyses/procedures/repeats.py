@@ -128,12 +128,20 @@ class Repeating:
         decision, branch = self._points[sender[0]].step, sender[1]
         for holder in self._holders(loop, decision, branch):
             if stated := own(holder, Repetition):
-                if stated.repeats is None:
-                    cause, remedy = f"the Repetition at '{decision.name}' is empty", "set repeats"
+                if stated.repeats is None and holder in self._findings.counted:
+                    continue
+                if stated.rounds and holder not in self._findings.counted:
+                    cause = f"these rounds are not read, since '{decision.name}' ends the loop"
+                    remedy = "put them on the decision that ends it, or remove them"
+                    self._findings.error(Rule.CONFLICTING_INPUTS, holder, cause, remedy, stated.location)
+                elif stated.repeats is None:
+                    cause, remedy = f"the Repetition at '{decision.name}' is empty", "set repeats or rounds"
                     self._findings.error(Rule.MISSING_INPUT, holder, cause, remedy, stated.location)
                 return Repeat(
                     decision, branch, stated.repeats or "new_work", "its Repetition says so", holder
                 )
+        if decision.rounds:
+            return Repeat(decision, branch, "new_work", "its rounds are counted")
         ways = [way for way in self._behaviour.ways[decision] if way.exit == branch]
         if any(key in self._flaws for way in ways for key in keys(way.guard)):
             least, most = self._share(ways, FALSE)
@@ -196,6 +204,8 @@ class Repeating:
     def _holders(self, loop: _Loop, decision: Step, branch: int) -> Iterator[Element]:
         """Where a Repetition may stand: on the decision, a SysML v2 loop, or the loop's other way out."""
         yield decision.element
+        if decision.rounds:
+            return
         merges = [edge.source for edge in decision.incoming]
         merges += [edge.target for edge in decision.branches[branch : branch + 1]]
         yield from (step.element for step in merges if step.kind == "merge")
@@ -336,7 +346,7 @@ class Repeating:
             for step in [s for s in steps if s in late and (can_fail(s) or s.kind == "submodel")][:1]:
                 cause = f"'{decision.name}' can start new work while '{step.name}' has yet to run"
                 remedy = "join the parallel branches before it"
-                self._findings.error(Rule.UNSUPPORTED, decision.element, cause, remedy)
+                self._findings.unsupported(Rule.UNSUPPORTED, decision.element, cause, remedy)
 
     def _warn_of_defects(self, steps: Sequence[Step], decision: Step, kept: Collection[str]) -> None:
         updates = [

@@ -23,10 +23,23 @@ class Screened(NamedTuple):
 
 def screen_activity(study: Study, activity: Element, hep: float) -> Screened:
     """``activity`` is an occurrence. The study gains neither the result nor the diagnostics."""
+    first = _attempt(study, activity, Findings(study, hep))
+    if first.result:
+        return first
+    # Variables are often changed in ways that cannot be read, and then guards contradict each other.
+    errors = [found for found in first.diagnostics if found.severity == "error"]
+    findings = Findings(study, hep, without_guards=True)
+    for error in errors[:1]:
+        text = f"Guards on variables are only labels, since with them {error.cause}."
+        findings.assumption(activity, "guards_as_labels", text)
+    second = _attempt(study, activity, findings)
+    return second if second.result else first
+
+
+def _attempt(study: Study, activity: Element, findings: Findings) -> Screened:
     kept, study.diagnostics = study.diagnostics, Diagnostics()
     found, results = study.diagnostics, []
     try:
-        findings = Findings(study, hep)
         description = describe(study, activity, own(activity, Procedure) or Procedure(), (), findings)
         results = results_of(study, description) if description else []
     except InputError as error:

@@ -58,7 +58,8 @@ def report_strays(study: Study, descriptions: Sequence[Description]) -> None:
     study.warn_of_unused(
         [*transitions, *(e for found in descriptions for e in _used(found))], _REMEDIES, "procedure"
     )
-    stated = (repeat.holder for found in descriptions for repeat in found.repeats if repeat.holder)
+    stated = [repeat.holder for found in descriptions for repeat in found.repeats if repeat.holder]
+    stated += (holder for found in descriptions for holder in found.findings.counted)
     study.warn_of_unused(stated, {Repetition: "put it on the decision that sends work round again"}, "loop")
 
 

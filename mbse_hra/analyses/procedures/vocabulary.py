@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from functools import cached_property
 
 from mbse_hra.analyses.procedures.statuses import STATUSES, Statuses
-from mbse_hra.analyses.procedures.steps import Findings, Step
+from mbse_hra.analyses.procedures.steps import Findings, Step, UnreadEffect
 from mbse_hra.analyses.study import Study
 from mbse_hra.analyses.variables import Declarations, Variables, is_variable
 from mbse_hra.engines.expressions.checking import Typed
@@ -22,10 +22,10 @@ from mbse_hra.engines.expressions.tree import (
     Path,
     simultaneous,
 )
-from mbse_hra.foundation.diagnostics import Location
+from mbse_hra.foundation.diagnostics import Location, closest
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.model.annotations import own
-from mbse_hra.model.classes import Action, Attribute, Defect, DefectEffect, Element
+from mbse_hra.model.classes import Attribute, Defect, DefectEffect, Element
 from mbse_hra.model.navigation import children, label
 
 ERROR = "error\n"
@@ -39,9 +39,10 @@ class Vocabulary:
 
     def __init__(self, study: Study, root: Step, findings: Findings) -> None:
         self.study, self._findings, self._names = study, findings, study.occurrences
-        self._variables = Variables(study, self._own_name)
+        self.variables = Variables(study, self._own_name)
         self._scope = self._root = root
         self._prose: list[Step] = []
+        self._unread: list[tuple[Step, UnreadEffect]] = []
         self.statuses = Statuses(root.inside(), study.occurrences)
         self.questions = 0
         """How often an expression has named a status so far."""
@@ -51,9 +52,18 @@ class Vocabulary:
 
     def condition(self, text: str, step: Step, at: Location | None, what: str) -> Expression:
         self._scope = step
-        found = self._variables.condition(text, step.element, at, what)
+        found = self.variables.condition(text, step.element, at, what)
         self._findings.failed |= found is None
         return found or FALSE
+
+    def tried(self, text: str, step: Step) -> Expression:
+        """As ``condition``, but raises ``ExpressionError``."""
+        self._scope = step
+        return self.variables.checked(text, step.element)
+
+    def tried_effect(self, text: str, step: Step) -> list[tuple[str, Expression]]:
+        self._scope = step
+        return self.variables.assignments(text, step.element)
 
     def effects(self, step: Step) -> tuple[Updates, Updates]:
         """What the step changes when it is done correctly, and when it goes wrong."""
@@ -74,24 +84,25 @@ class Vocabulary:
     def locals_of(self, submodel: Step) -> list[str]:
         """The keys of the attributes, other than defects, that its activity owns and that anything names."""
         held = [attribute for attribute in _attributes(submodel) if not own(attribute, Defect)]
-        return [key for attribute in held if (key := self._variables.key(attribute))]
+        return [key for attribute in held if (key := self.variables.key(attribute))]
 
     def defects_of(self, submodel: Step) -> list[str]:
         """After ``declare``, the keys of the defects that its activity owns."""
-        held = map(self._variables.key, _attributes(submodel))
+        held = map(self.variables.key, _attributes(submodel))
         return [key for key in held if key and key in self.defects]
 
     def declare(self) -> Declarations:
         submodels = [self._root, *(step for step in self._root.inside() if step.kind == "submodel")]
         held = [attribute for submodel in submodels for attribute in _attributes(submodel)]
         drawn = {}
-        for attribute in dict.fromkeys((*held, *self._variables.attributes.values())):
+        for attribute in dict.fromkeys((*held, *self.variables.attributes.values())):
             if (defect := own(attribute, Defect)) and (key := self._flag(attribute, attribute, None)):
                 self.defects[key] = defect.probability
                 if defect.probability is not None:
                     drawn[attribute] = 0
+        self._read_what_is_needed()
         self._warn_of_prose()
-        found = self._variables.declare(drawn)
+        found = self.variables.declare(drawn)
         self._findings.failed |= found is None
         return found or Declarations([], {}, [])
 
@@ -107,12 +118,12 @@ class Vocabulary:
         first: dict[tuple[Element, str], str] = {}
         return {
             key: first.setdefault((self._names.declaration(attribute), attribute.value), key)
-            for key, attribute in self._variables.attributes.items()
+            for key, attribute in self.variables.attributes.items()
             if key not in self.defects
         }
 
     def attribute(self, key: str) -> Attribute:
-        return self._variables.attributes[key]
+        return self.variables.attributes[key]
 
     def _own_name(self, path: Path, scope: Element) -> Typed | None:
         is_status = len(path.parts) > 1 and path.parts[-1] in STATUSES and path.separators[-1] == "."
@@ -127,13 +138,14 @@ class Vocabulary:
 
     def _assignments(self, step: Step) -> Updates:
         holder = step.element
-        if not (isinstance(holder, Action) and holder.effect.strip()) or step.implied:
+        self._unread += [(step, unread) for unread in step.unread]
+        if not step.effect.strip():
             return {}
-        if not self._assigns(holder.effect, step.element):
+        if not self.assigns(step.effect, step.element):
             self._prose.append(step)
             return {}
         self._scope = step
-        found = self._variables.effect(holder.effect, step.element, holder.place("effect"))
+        found = self.variables.effect(step.effect, step.element, holder.place("effect"))
         self._findings.failed |= found is None
         try:
             return simultaneous(found or ())
@@ -143,7 +155,7 @@ class Vocabulary:
             )
             return {}
 
-    def _assigns(self, text: str, scope: Element) -> bool:
+    def assigns(self, text: str, scope: Element) -> bool:
         """The body of an opaque action is more often a remark than a program."""
         try:
             return ":=" in text or any(
@@ -152,11 +164,28 @@ class Vocabulary:
         except ExpressionError:
             return False
 
+    def _read_what_is_needed(self) -> None:
+        """Reports why an assignment was passed over, if its variable is read after all, or is misspelt."""
+        while needed := [pair for pair in self._unread if self._is_needed(pair[1])]:
+            self._unread = [pair for pair in self._unread if pair not in needed]
+            for step, unread in needed:
+                self._scope = step
+                if self._findings.is_screening and not unread.targets:
+                    cause = f"'{step.name}' assigns '{unread.names[0]}', which is no variable"
+                    self._findings.warning(Rule.INVALID_EXPRESSION, step.element, cause, "check its spelling")
+                elif self.variables.effect(unread.text, step.element, step.element.place("effect")) is None:
+                    self._findings.failed = True
+
+    def _is_needed(self, unread: UnreadEffect) -> bool:
+        named = self.variables.attributes.values()
+        if unread.targets:
+            return any(target in named for target in unread.targets)
+        return any(closest(n.rpartition(".")[2], map(label, named)) for n in unread.names)
+
     def _warn_of_prose(self) -> None:
-        names = {label(attribute) for attribute in self._variables.attributes.values()}
+        names = {label(attribute) for attribute in self.variables.attributes.values()}
         for step in self._prose:
-            body = step.element.effect if isinstance(step.element, Action) else ""
-            if named := sorted(names.intersection(re.findall(r"\w+", body))):
+            if named := sorted(names.intersection(re.findall(r"\w+", step.effect))):
                 cause = f"the body of '{step.name}' names '{named[0]}' but assigns nothing"
                 self._findings.warning(
                     Rule.UNSUPPORTED, step.element, cause, "write 'name := value' if it should"
@@ -170,7 +199,7 @@ class Vocabulary:
         cause, remedy = f"'{label(target)}' is no Boolean attribute", "a defect must be one"
         try:
             if isinstance(target, Attribute):
-                key, kind = self._variables.assigned(target, holder)
+                key, kind = self.variables.assigned(target, holder)
                 if kind == BOOLEAN:
                     return key
         except ExpressionError as error:

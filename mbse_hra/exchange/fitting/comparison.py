@@ -81,6 +81,7 @@ def _facts(element: hra.Element, path: _Namer) -> _Facts:
         "generals": tuple(map(path, element.generals)),
         "performers": frozenset(map(path, element.performers or owning)) if kind in PERFORMED else None,
         "gaps": frozenset(element.gaps),
+        "traits": frozenset(element.traits),
         "subsets": frozenset(map(path, element.subsetted)),
         "multiplicity": element.multiplicity,
         "reference": bool(element.is_reference),

@@ -38,7 +38,7 @@ class Fit:
         self._dissolve_allocations()
         for element in self.elements():
             self.referenced.update(_named(element))
-            for field in ("gaps", "routes", "subsetted"):
+            for field in ("gaps", "traits", "routes", "subsetted"):
                 self.keep(element, field)
 
     def elements(self) -> list[Element]:

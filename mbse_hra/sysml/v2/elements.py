@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 
+from mbse_hra.foundation import traits
 from mbse_hra.foundation.diagnostics import Diagnostics
 from mbse_hra.sysml.graph import Element, Kind, plain_multiplicity
 from mbse_hra.sysml.reuse import add_gap, keep_paths
@@ -102,7 +104,7 @@ class Elements:
             element = self.of[node] = self.of[node.members[-1]]
             if node.declared_name:
                 element.id = element.name = node.declared_name
-            add_gap(element, "it is the body of a 'for' loop, whose number of rounds is not read")
+            element.traits = (traits.LOOP + _rounds(node.written(node.value)),)
             return
         element = self._element(node, owner)
         if node.members:
@@ -225,6 +227,16 @@ class Elements:
                 aliased = path[-1].referent if path and path[-1].keyword == "alias" else None
                 return (aliased or parent.types[0]).names[-1]
         return ""
+
+
+def _rounds(items: str) -> str:
+    """``=3`` for ``1..3`` or ``(4, 5, 6)``. A name could stand for any number of items."""
+    if span := re.fullmatch(r"\(?\s*(\d{1,9})\s*\.\.\s*(\d{1,9})\s*\)?", items):
+        count = int(span[2]) - int(span[1]) + 1
+    else:
+        listed = re.sub(r'"[^"\\]*"', "0", items).removeprefix("(").removesuffix(")").split(",")
+        count = len(listed) if all(re.fullmatch(r"\s*-?\d+(\.\d+)?\s*", item) for item in listed) else 0
+    return f"={count}" if count > 0 else ""
 
 
 def _borrows_name(element: Element) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from mbse_hra.foundation import traits
 from mbse_hra.foundation.diagnostics import Diagnostics
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.sysml.graph import Annotation, Element, Kind, Tag, Value
@@ -66,7 +67,7 @@ class Applications:
         for node in self._elements.applications:
             edge = base_of(node, self._workspace) if node.tag.endswith(":Probability") else None
             if isinstance(edge, Node) and edge not in self._all:
-                self._elements.of(edge).has_probability = True
+                self._weigh(edge, node)
             meaning = self._stereotypes.meaning(node)
             if meaning.kind is None and not meaning.stereotypes:
                 continue
@@ -84,6 +85,17 @@ class Applications:
                 annotation = Annotation(name, self._tags(node, name, meaning, element), node.location)
                 annotation.via, annotation.handle = meaning.via, node
                 element.annotations = (*element.annotations, annotation)
+
+    def _weigh(self, edge: Node, application: Node) -> None:
+        """The value is text in SysML 1.4 and later, and may be a value specification before."""
+        written = next(iter(application.texts("probability")), "").strip()
+        if not written.replace(".", "").isdecimal():
+            value = self._workspace.reference(application, "probability")
+            if isinstance(value, Node) and metaclass_of(value):
+                written = value_text(value, self._workspace)
+        element = self._elements.of(edge)
+        if element.kind in (Kind.CONTROL_FLOW, Kind.OBJECT_FLOW):
+            element.traits = (*element.traits, f"{traits.PROBABILITY}={written}")
 
     def _report_orphan(self, node: Node, meaning: Meaning, base: Node | Absent | None) -> None:
         for name in meaning.stereotypes:

@@ -5,16 +5,24 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import cached_property
 
+from mbse_hra.foundation import traits
 from mbse_hra.sysml.graph import Element, Kind
 from mbse_hra.sysml.xmi.elements import Elements, add_gap, node_of
-from mbse_hra.sysml.xmi.metaclasses import PINS, STRUCTURED_NODES, metaclass_of
+from mbse_hra.sysml.xmi.metaclasses import PINS, metaclass_of
 from mbse_hra.sysml.xmi.scanner import Node
-from mbse_hra.sysml.xmi.values import body, value_text
+from mbse_hra.sysml.xmi.values import body, plain, value_text
 from mbse_hra.sysml.xmi.workspace import Absent, Workspace
 
 Resolve = Callable[[Element, Node, str, Kind], list[Element]]
 
 _CALLS = {"CallBehaviorAction": "behavior", "CallOperationAction": "operation"}
+_ACCEPTS = ("AcceptEventAction", "AcceptCallAction")
+_STRUCTURES = {
+    "LoopNode": traits.LOOP,
+    "ExpansionRegion": traits.LOOP,
+    "ConditionalNode": traits.CONDITIONAL,
+    "SequenceNode": traits.SEQUENCE,
+}
 _PIN_KINDS = (Kind.OTHER, Kind.ATTRIBUTE)
 _NAMESAKES = {**_CALLS, "SendSignalAction": "signal", "BroadcastSignalAction": "signal"}
 
@@ -33,11 +41,11 @@ class Behaviour:
                 element.name = element.name or called.name
         elif metaclass == "OpaqueAction":
             element.effect = body(node)
-        elif metaclass in ("AcceptEventAction", "AcceptCallAction"):
+        elif metaclass in _ACCEPTS:
             element.triggers = [self._trigger(trigger)[0] for trigger in node.all("trigger")]
             element.name = element.name or ", ".join(filter(None, element.triggers))
-        elif metaclass in STRUCTURED_NODES[1:]:
-            add_gap(element, f"the way in which a {metaclass} runs its content is not supported")
+        elif metaclass in _STRUCTURES:
+            _add_trait(element, _STRUCTURES[metaclass])
         if not element.name and metaclass in _NAMESAKES:
             namesake = self._workspace.reference(node, _NAMESAKES[metaclass])
             element.name = namesake.name if namesake else ""
@@ -51,13 +59,13 @@ class Behaviour:
     def join(self, element: Element, node: Node) -> None:
         rule = node.first("joinSpec")
         if rule and value_text(rule, self._workspace).casefold() not in ("", "and", "true"):
-            add_gap(element, "a join specification is not supported")
+            _add_trait(element, traits.SPECIFIED)
 
     def flow(self, element: Element, node: Node) -> None:
         if element.metaclass == "ExceptionHandler":
             element.sources = [element.owner] if element.owner else []
             element.targets = self._end(element, node, "handlerBody")
-            add_gap(element, "an exception handler is not supported")
+            _add_trait(element, traits.HANDLER)
             # Flows are looked for beside the steps that they join.
             if (step := element.owner) and step.owner:
                 step.children.remove(element)
@@ -65,9 +73,21 @@ class Behaviour:
             return
         self._ends_and_guard(element, node)
         if node.children and node.first("guard") and any(map(_has_input, element.sources)):
-            add_gap(element, "a guard that is compared with its decision's input is not supported")
+            _add_trait(element, traits.COMPARED)
         if "interrupts" in node.attributes or node in self._interrupting or node.first("interrupts"):
-            add_gap(element, "an edge that interrupts a region is not supported")
+            region = self._workspace.reference(node, "interrupts") or self._interrupting.get(node)
+            _add_trait(element, f"{traits.INTERRUPTS}={region.id if region else ''}")
+            if any(source.metaclass in _ACCEPTS for source in element.sources):
+                _add_trait(element, traits.EVENT)
+            for member in self._members(region) if isinstance(region, Node) else ():
+                _add_trait(member, f"{traits.REGION}={region.id if region else ''}")
+
+    def _members(self, region: Node) -> list[Element]:
+        """A file may name the steps at the region, or the region at each step."""
+        named = self._workspace.references(region, "node")
+        beside = region.parent.children if region.parent else ()
+        named += (n for n in beside if region in self._workspace.references(n, "inInterruptibleRegion"))
+        return [node.element for node in named if isinstance(node, Node) and node.element]
 
     def state(self, element: Element, node: Node) -> None:
         element.effect = self._effect(element, node, "entry")
@@ -107,7 +127,7 @@ class Behaviour:
         if isinstance(guard, Absent):
             add_gap(element, f"its guard is '{guard.id}', which is not in the model")
         elif guard is not None:
-            text = value_text(guard, self._workspace).strip()
+            text = plain(value_text(guard, self._workspace)).strip()
             # Some authors type the brackets that the diagram would add.
             if text.startswith("[") and text.find("]") == len(text) - 1:
                 text = text[1:-1].strip()
@@ -158,15 +178,20 @@ class Behaviour:
         return name, f"a trigger by a {metaclass} is not supported"
 
     @cached_property
-    def _interrupting(self) -> set[Node | Absent]:
+    def _interrupting(self) -> dict[Node | Absent, Node]:
         return {
-            edge
+            edge: node
             for document in self._workspace.documents
             if b"interruptingEdge" in document.data
             for node in document.nodes
             if node.tag in ("group", "ownedGroup")
             for edge in self._workspace.references(node, "interruptingEdge")
         }
+
+
+def _add_trait(element: Element, trait: str) -> None:
+    if trait not in element.traits:
+        element.traits = (*element.traits, trait)
 
 
 def _has_input(source: Element) -> bool:

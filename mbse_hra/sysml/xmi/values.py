@@ -49,7 +49,7 @@ def body(node: Node) -> str:
 
 def plain(text: str) -> str:
     """Text without the HTML that Cameo wraps formatted text in."""
-    if text[:6].lower() != "<html>":
+    if text[:6].lower() not in ("<html>", "<html "):
         return text
     from html import unescape
 

@@ -1,0 +1,195 @@
+"""Joins a procedure's steps by its flows, also those that cross a border or lack an end."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Mapping
+from itertools import pairwise
+from typing import NamedTuple
+
+from mbse_hra.analyses.procedures.labels import may_be_answer
+from mbse_hra.analyses.procedures.steps import ACTIONS, DECISIONS, ENDS, Findings, Step, added, connect
+from mbse_hra.foundation import traits
+from mbse_hra.foundation.rule_ids import Rule
+from mbse_hra.model.annotations import own
+from mbse_hra.model.classes import Action, Chance, Element, Flow, Node
+from mbse_hra.model.navigation import label, owners
+
+
+class _Link(NamedTuple):
+    source: Step
+    target: Step | None
+    flow: Flow
+
+
+def add_flows(flows: Mapping[Step, list[Flow]], findings: Findings) -> None:
+    """``flows`` has each sub-model, owners first, with the flows that it holds."""
+    ends = _Ends(flows, findings)
+    links = [link for scope, held in flows.items() for flow in held if (link := ends.of(flow, scope))]
+    crossed: dict[Step, None] = {}
+    for source, target, flow in links:
+        if target and source.owner is not target.owner:
+            between = {*source.owners()} ^ {*target.owners()}
+            crossed.update(dict.fromkeys(scope for scope in between if not scope.has(traits.LOOP)))
+            names = f"The flow from '{label(source.element)}' to '{label(target.element)}' crosses a border"
+            how = "the steps on both sides are read as one flowchart"
+            if any(scope.has(traits.LOOP) for scope in between):
+                how = "it enters the loop before its first round, or leaves it after its last"
+            findings.reading(flow, "crossing", f"{names}, so {how}.")
+    opened = {scope: _open(scope) for scope in reversed(list(flows)) if scope in crossed}
+    leaving: dict[Step, list[tuple[Step, Flow | None]]] = defaultdict(list)
+    for link in links:
+        if link.source in opened and link.target and link.target not in opened[link.source].inner:
+            link = link._replace(source=opened[link.source].end)
+        for source, target, drawn in _side_by_side(link):
+            leaving[source].append((target, drawn))
+    for source, targets in leaving.items():
+        _connect(source, targets)
+    for scope, each in opened.items():
+        _close(scope, each)
+    for scope in flows:
+        if not any(step.outgoing for step in scope.steps):
+            for before, after in pairwise(step for step in scope.steps if step.kind in ACTIONS):
+                connect(before, after)
+
+
+class _Ends:
+    def __init__(self, flows: Mapping[Step, list[Flow]], findings: Findings) -> None:
+        self._findings = findings
+        self._steps: dict[Element, list[Step]] = defaultdict(list)
+        for step in (step for scope in flows for step in scope.steps):
+            self._steps[step.element].append(step)
+
+    def of(self, flow: Flow, scope: Step) -> _Link | None:
+        """The steps that a flow puts in order, if it puts any."""
+        findings = self._findings
+        if len(flow.sources) == len(flow.targets) == 1:
+            findings.need(flow)
+        source, target = (
+            self._step(ends[0], scope) if len(ends) == 1 else None for ends in (flow.sources, flow.targets)
+        )
+        is_whole = len(flow.sources) == len(flow.targets) == 1
+        if is_whole and flow.carries_object and not is_conditional(flow):
+            is_drawn = findings.is_screening or bool(source and source.owner and source.owner.traits)
+            # A decision keeps its branches. Other object flows only put whole sub-models in order.
+            if not (is_drawn and source and isinstance(source.element, Node) and source.kind in DECISIONS):
+                return self._lifted(source, target, flow, is_drawn)
+        if source and target:
+            is_inner = source is target and flow.sources[0] is not flow.targets[0]
+            return None if is_inner else _Link(source, target, flow)
+        if known := source or target:
+            way = "from" if source else "to"
+            cause = f"a flow {way} '{label(known.element)}' has its other end outside the activity, or none"
+            how = "ends there" if source else "is passed over"
+            findings.slip(Rule.INVALID_STRUCTURE, flow, "dangling_flow", cause, how, "connect it")
+        return _Link(source, None, flow) if source else None
+
+    def _step(self, end: Element, scope: Step) -> Step | None:
+        """The nearest step that is the end, or that holds it and counts as one."""
+        for holder in (end, *owners(end)):
+            if found := self._steps.get(holder):
+                around = {scope, *scope.owners()}
+                step = max(found, key=lambda each: len(around.intersection(each.owners())))
+                return step if holder is end or step not in around else None
+        return None
+
+    def _lifted(self, source: Step | None, target: Step | None, flow: Flow, inward: bool) -> _Link | None:
+        if source is None or target is None:
+            return None
+        outer = {step.owner: step for step in (target, *target.owners())}
+        first = next(step for step in (source, *source.owners()) if step.owner in outer)
+        second = outer[first.owner]
+        if first is second and (flow.sources[0] is not first.element or flow.targets[0] is not first.element):
+            return None
+        assert first.owner is not None
+        is_held_outside = flow.owner in set(owners(first.owner.element))
+        return _Link(first, second, flow) if inward or not is_held_outside else None
+
+
+class _Opened(NamedTuple):
+    inner: dict[Step, None]
+    end: Step
+
+
+def _open(scope: Step) -> _Opened:
+    """Makes a sub-model's steps its owner's. The sub-model itself becomes the fork that starts them."""
+    assert scope.owner is not None
+    inner, scope.steps, scope.kind = scope.steps, [], "fork"
+    for step in inner:
+        step.owner, step.name = scope.owner, f"{scope.name}::{step.name}"
+        step.inside_of = (*step.inside_of, scope.element)
+        step.traits += tuple(f"{traits.REGION}={region}" for region in scope.regions)
+    at = scope.owner.steps.index(scope) + 1
+    scope.owner.steps[at:at] = inner
+    return _Opened(dict.fromkeys(inner), added(scope, "merge", "end of"))
+
+
+def _close(scope: Step, opened: _Opened) -> None:
+    first = [step for step in opened.inner if not step.incoming and (step.outgoing or step.kind in ACTIONS)]
+    last = [step for step in opened.inner if not step.outgoing and (step.incoming or step.kind in ACTIONS)]
+    for step in opened.inner:
+        if step.kind in ("initial", *ENDS):
+            step.kind = "merge"
+    for step in first:
+        connect(scope, step)
+    for step in last or [scope]:
+        connect(step, opened.end)
+    scope.implied = True
+
+
+def _side_by_side(link: _Link) -> list[tuple[Step, Step, Flow | None]]:
+    """Only a loop's border is left to cross. A flow out of it ends the round, and goes on after the loop."""
+    source, target, flow = link
+    if target is None:
+        return [(source, added(source, "flow_final", "end after"), flow)]
+    outer = {step.owner: step for step in (target, *target.owners())}
+    first = next(step for step in (source, *source.owners()) if step.owner in outer)
+    second = outer[first.owner]
+    if first is source:
+        return [(source, second, flow)] if second is not source or target is source else []
+    onward = [] if second is first or second.kind in ENDS else [(first, second, None)]
+    return [(source, added(source, "flow_final", "end after"), flow), *onward]
+
+
+def is_conditional(flow: Flow) -> bool:
+    return bool(flow.guard or own(flow, Chance) or any(traits.values(flow.traits, traits.PROBABILITY)))
+
+
+def _connect(source: Step, targets: list[tuple[Step, Flow | None]]) -> None:
+    flows = []
+    for target, flow in targets:
+        if flow is None or traits.values(flow.traits, traits.HANDLER) or is_event(flow, source):
+            connect(source, target, flow)
+        else:
+            flows.append((target, flow))
+
+    def conditional(flow: Flow) -> bool:
+        return is_conditional(flow) or (len(flows) > 1 and may_be_answer(flow.name))
+
+    if source.kind in DECISIONS:
+        # An action that decides may still hand on an object, whatever it decides.
+        always = isinstance(source.element, Action) and any(not flow.carries_object for _, flow in flows)
+        for target, flow in flows:
+            connect(source, target, flow, conditional(flow) or not (always and flow.carries_object))
+        return
+    guarded = [flow for _, flow in flows if conditional(flow)]
+    is_fork = source.kind == "fork"
+    if is_fork and not (len(guarded) > 1 and any(may_be_answer(f.guard or f.name) for f in guarded)):
+        guarded = []
+    deciding = source
+    if guarded:
+        deciding = added(source, "decision", "after")
+        connect(source, deciding)
+    by_control = not is_fork and any(not flow.carries_object for flow in guarded)
+    for target, flow in flows:
+        is_branch = bool(guarded) and (conditional(flow) or (by_control and not flow.carries_object))
+        connect(deciding if is_branch else source, target, flow, is_branch)
+
+
+def is_event(flow: Flow, source: Step) -> bool:
+    """Whether a flow interrupts, and no decision says when."""
+    return (
+        bool(traits.values(flow.traits, traits.INTERRUPTS))
+        and source.kind not in DECISIONS
+        and (not flow.guard or bool(traits.values(flow.traits, traits.EVENT)))
+    )

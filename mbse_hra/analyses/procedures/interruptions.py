@@ -1,0 +1,132 @@
+"""Flows that may or may not be taken: guarded ones out of a fork, exception handlers and interruptions."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Container
+from dataclasses import replace
+
+from mbse_hra.analyses.procedures.connecting import is_conditional
+from mbse_hra.analyses.procedures.steps import (
+    ACTIONS,
+    ENDS,
+    Edge,
+    Findings,
+    Region,
+    Step,
+    connect,
+    helper,
+    lead_from,
+    lead_to,
+)
+from mbse_hra.foundation import traits
+from mbse_hra.model.navigation import label
+
+
+def add_choices(scope: Step, reached: Container[Step], findings: Findings) -> dict[str, Region]:
+    """Gives each such flow a decision. ``reached`` has the steps that the scope's drawn start leads to."""
+    regions: dict[str, Region] = defaultdict(Region)
+    for edge in [edge for step in scope.steps for edge in step.outgoing]:
+        if edge.flow is None:
+            continue
+        if names := traits.values(edge.flow.traits, traits.INTERRUPTS):
+            cut, stopping = _interruption(edge, names[0], scope, edge.source in reached, findings)
+            cut.region = stopping.stops = regions[names[0]]
+            cut.region.cuts.append(cut)
+        elif traits.values(edge.flow.traits, traits.HANDLER):
+            _exception(edge, findings)
+        elif edge.source.kind == "fork" and is_conditional(edge.flow):
+            text = f"The guarded flow from a fork to '{edge.target.name}' is taken or not by itself."
+            findings.reading(edge.flow, "fork_guard", text)
+            _skip(_decide(edge, "optional"))
+    return regions
+
+
+def _decide(edge: Edge, purpose: str) -> Step:
+    """Makes the edge the first branch of a new decision."""
+    decision = helper(edge.source, "decision", f"{purpose} at")
+    connect(edge.source, decision)
+    lead_from(edge, decision)
+    decision.purpose, edge.is_branch = purpose, True
+    return decision
+
+
+def _skip(decision: Step) -> None:
+    connect(decision, helper(decision, "flow_final", "no"), is_branch=True)
+
+
+def _exception(edge: Edge, findings: Findings) -> None:
+    assert edge.flow is not None
+    protected, handler = edge.source, edge.target
+    usual = [e for e in protected.outgoing if e is not edge and e.target.purpose != "exception"]
+    usual = [e for e in usual if not (e.flow and traits.values(e.flow.traits, traits.HANDLER))]
+    decision, then = _decide(edge, "exception"), "the usual flow goes on"
+    if handler.outgoing and usual and not protected.branches:
+        onward, then = helper(protected, "fork", "on from"), "its own flows take the place of the usual ones"
+        connect(decision, onward, is_branch=True)
+        for other in usual:
+            lead_from(other, onward)
+    else:
+        _skip(decision)
+    text = f"An exception comes after '{protected.name}' has run. Then '{handler.name}' runs, and {then}."
+    findings.reading(edge.flow, "exception", text)
+
+
+def _interruption(
+    edge: Edge, name: str, scope: Step, is_reached: bool, findings: Findings
+) -> tuple[Step, Edge]:
+    """The step at which it is settled, and the edge that stops the region."""
+    flow, source = edge.flow, edge.source
+    assert flow is not None
+    is_event = not edge.is_branch and (not is_reached or bool(traits.values(flow.traits, traits.EVENT)))
+    members = {step for step in scope.steps if name in step.regions and not step.is_helper}
+    can_end = any(_is_way_out(step, members) for step in members - {source})
+    text = f"The interruption that leads to '{label(edge.target.element)}' comes after the region's steps"
+    text += " have run, and stops what would follow them."
+    if is_event and not can_end and not is_conditional(flow):
+        text += " It is certain, since the region has no other way out."
+    findings.reading(flow, "interruption", text)
+    if edge.is_branch or not (is_conditional(flow) or (is_event and can_end)):
+        cut = helper(source, "merge", "interruption at")
+        stopping = connect(cut, edge.target)
+        lead_to(edge, cut)
+    elif is_event and source.kind in ACTIONS and source.outgoing == [edge]:
+        # The event is received only if it comes.
+        cut = helper(source, "decision", "interruption at")
+        cut.purpose = "interruption"
+        for other in list(source.incoming):
+            lead_to(other, cut)
+        scope.starts = [cut if step is source else step for step in scope.starts]
+        stopping = connect(cut, source, flow, is_branch=True)
+        source.traits = tuple(t for t in source.traits if t != f"{traits.REGION}={name}")
+        _skip(cut)
+    else:
+        cut, stopping = _decide(edge, "interruption"), edge
+        _skip(cut)
+    return cut, stopping
+
+
+def _is_way_out(step: Step, members: Container[Step]) -> bool:
+    usual = (e for e in step.drawn if not (e.flow and traits.values(e.flow.traits, traits.INTERRUPTS)))
+    return not step.drawn or any(edge.target not in members for edge in usual)
+
+
+def add_gates(scope: Step, regions: dict[str, Region]) -> None:
+    """Holds up each usual way out of a region, so that an interruption can still stop it."""
+    for name, region in regions.items():
+        skipped = {edge.target for cut in region.cuts for edge in cut.outgoing if not edge.stops}
+        inside = [s for s in scope.steps if name in s.regions and s not in skipped and s.kind not in ENDS]
+        region.members.update(inside)
+        for step in (step for step in inside if step not in region.cuts):
+            leaving = [edge for edge in step.outgoing if edge.target not in region.members]
+            for edge in leaving if step.outgoing else [None]:
+                gate = helper(step, "merge", "out of region at")
+                gate.region = region
+                region.gates.add(gate)
+                if edge is None:
+                    connect(step, gate)
+                else:
+                    onward = replace(edge, source=gate, is_branch=False, stops=None)
+                    gate.outgoing.append(onward)
+                    edge.target.incoming.append(onward)
+                    lead_to(edge, gate)

@@ -1,0 +1,261 @@
+"""Finds the loops that are drawn, and makes those that only a count can end run that many times."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from mbse_hra.analyses.procedures.branches import IN_BRANCHES, IN_LOOPS, open_cause, report_slips
+from mbse_hra.analyses.procedures.steps import (
+    ACTIONS,
+    DECISIONS,
+    Edge,
+    Findings,
+    FoundLoop,
+    Step,
+    connect,
+    helper,
+    lead_from,
+    lead_to,
+)
+from mbse_hra.foundation import traits
+from mbse_hra.foundation.graphs import reachable
+from mbse_hra.foundation.rule_ids import Rule
+from mbse_hra.model.annotations import own
+from mbse_hra.model.classes import Element, Flow, Repetition
+from mbse_hra.model.navigation import label
+
+
+class Search:
+    """Depth first from a scope's starts. An object that a step is only handed closes no loop."""
+
+    def __init__(self, scope: Step) -> None:
+        self.back: list[Edge] = []
+        self._entered: dict[Step, int] = {}
+        self._left: dict[Step, int] = {}
+        pending = list(reversed(scope.starts))
+        while pending:
+            if (start := pending.pop()) not in self._entered:
+                pending[:0] = self._from(start)
+        self.order = list(self._left)[::-1]
+        self.rank = {step: at for at, step in enumerate(self.order)}
+
+    def _from(self, start: Step) -> Iterator[Step]:
+        """Gives the steps that are handed an object."""
+        self._entered[start] = len(self._entered)
+        stack = [(start, list(start.outgoing))]
+        while stack:
+            edges = stack[-1][1]
+            if not edges:
+                self._left[stack.pop()[0]] = len(self._entered)
+            elif not _drives(edge := edges.pop()):
+                yield edge.target
+            elif edge.target not in self._entered:
+                self._entered[edge.target] = len(self._entered)
+                stack.append((edge.target, list(edge.target.outgoing)))
+            elif edge.target not in self._left:
+                self.back.append(edge)
+
+    def before(self, step: Step, head: Step) -> Iterator[Step]:
+        """The steps that lead to this one on the way from ``head``."""
+        for edge in step.incoming if step is not head else ():
+            if self._entered[head] <= self._entered.get(edge.source, -1) < self._left[head] and _drives(edge):
+                yield edge.source
+
+
+def _drives(edge: Edge) -> bool:
+    is_step = edge.target.kind in (*ACTIONS, *DECISIONS)
+    return not (edge.carries_object and is_step) or all(e.carries_object for e in edge.target.incoming)
+
+
+class _Loop(NamedTuple):
+    head: Step
+    back: list[Edge]
+    body: set[Step]
+    test: Step | None
+    """The decision that ends it."""
+    exits: list[Edge]
+    """The branches that leave it for good, of the test and of other decisions."""
+
+
+class Rounds:
+    """A counted loop runs its whole body in each round, and then leaves by its test's way out."""
+
+    def __init__(self, scope: Step, findings: Findings) -> None:
+        self._scope, self._findings = scope, findings
+        search = Search(scope)
+        repeated = [step for step in search.order if step.has(traits.LOOP) and not step.implied]
+        self._used = {step.element for step in repeated}
+        settled: set[Edge] = set()
+        while back := [edge for edge in search.back if edge not in settled]:
+            head = max((edge.target for edge in back), key=search.rank.__getitem__)
+            own_back = [edge for edge in search.back if edge.target is head]
+            loop, is_last = self._innermost(head, own_back, settled, search)
+            if counter := self._settle(loop, is_last, search):
+                settled.update(counter.outgoing)
+                search = Search(scope)
+            else:
+                settled.update(loop.back)
+        for step in repeated:
+            self._repeat(step)
+
+    def _innermost(self, head: Step, back: list[Edge], done: set[Edge], search: Search) -> tuple[_Loop, bool]:
+        def leading_to(steps: list[Step]) -> set[Step]:
+            return set(reachable(steps, lambda step: search.before(step, head)))
+
+        bodies = {edge: leading_to([edge.source]) for edge in back}
+        whole = set().union(*bodies.values())
+        escaping = leading_to([s for s in whole if any(e.target not in whole for e in s.branches)]) - {head}
+
+        def exits(body: set[Step]) -> list[Edge]:
+            ways = (e for s in sorted(body, key=search.rank.__getitem__) for e in s.branches)
+            return [
+                e for e in ways if e.target not in body and (e.target in escaping or e.target not in whole)
+            ]
+
+        tests = {e: self._test(head, body, exits(body)) for e, body in bodies.items() if e not in done}
+        test = tests[min(tests, key=lambda edge: len(bodies[edge]))]
+        together = [edge for edge in tests if tests[edge] is test]
+        body = set().union(*(bodies[edge] for edge in together))
+        return _Loop(head, together, body, test, exits(body)), len(together) == len(tests)
+
+    def _test(self, head: Step, body: set[Step], exits: list[Edge]) -> Step | None:
+        """The one that has the count; or the one before all the work; or else the last."""
+        chancy = {e.source for e in exits if e.source.purpose and e.flow and e.source.is_open}
+        found = list(dict.fromkeys(edge.source for edge in exits if edge.source not in chancy))
+        if stated := [step for step in found if not step.is_helper and self._count(step.element)]:
+            return stated[-1]
+        if len(found) < 2 or not found[-1].is_unanswered:
+            return found[-1] if found else None
+        ahead = reachable(
+            [head], lambda s: () if s is found[0] else (e.target for e in s.outgoing if e.target in body)
+        )
+        return found[-1] if any(step.kind in ACTIONS for step in ahead) else found[0]
+
+    def _count(self, holder: Element) -> int | None:
+        stated = own(holder, Repetition)
+        return stated.rounds if stated and holder not in self._used else None
+
+    def _holders(self, loop: _Loop, is_last: bool) -> list[Element]:
+        """What may have the count. The first is where it is asked for."""
+        test, head = loop.test, loop.head
+        found: list[Element] = [edge.flow for edge in loop.back if edge.flow]
+        if test:
+            found += (edge.flow for edge in test.branches if edge.flow and edge not in loop.exits)
+            found[:0] = [] if test.is_helper else [test.element]
+        if head.kind == "merge" and is_last and not head.implied:
+            # A loop of SysML v2 is one declaration, of which the head has the annotations.
+            is_one = any(e.location == head.element.location for e in found) and head.element.location
+            found.insert(0 if is_one else len(found), head.element)
+        return [holder for holder in found if holder not in self._used] or [head.element]
+
+    def _settle(self, loop: _Loop, is_last: bool, search: Search) -> Step | None:
+        """If the loop is now counted, gives the step after which its next round starts."""
+        findings, test, holders = self._findings, loop.test, self._holders(loop, is_last)
+        holder = next(filter(self._count, holders), holders[0])
+        count = self._count(holder)
+        self._used.add(holder)
+        steps = [s for s in sorted(loop.body, key=search.rank.__getitem__) if s.kind in ACTIONS]
+        shown = steps or [loop.head]
+        names = ", ".join(f"'{step.name}'" for step in shown[:6]) + (", ..." if len(shown) > 6 else "")
+        what = f"the loop through {names}"
+        if not (test or count) and any(_needs_more(step, loop.body) for step in loop.body):
+            findings.reading(holder, "loop", f"A join in {what} gets its other flows once, so it runs once.")
+            return self._unroll(loop, 1, holder)
+        is_open = not count and (test is None or test.is_unanswered)
+        findings.loops.append(FoundLoop(test or loop.head, holder, steps, is_open))
+        place = "the flow that leads back" if isinstance(holder, Flow) else f"'{label(holder)}'"
+        remedy, assumed = f"give its number of rounds {IN_LOOPS} {place}", f"T{what[1:]} runs once."
+        if count:
+            self._check_count(loop, holder)
+            findings.reading(holder, "loop", f"T{what[1:]} runs {_times(count)}, each time in full.")
+        elif test is None:
+            cause, remedy = f"{what} has no way out", f"{remedy}, or draw a branch that leads on"
+            findings.question(Rule.ENDLESS_LOOP, holder, "loop", cause, remedy, assumed, loop.head.element)
+        elif is_open:
+            cause = f"{open_cause(test)}, and so how often {what} runs"
+            remedy += f"; or give each branch's probability {IN_BRANCHES} its flow"
+            remedy += "" if test.implied else "; or give the decision a Criterion"
+            if not report_slips(test, findings):
+                findings.question(Rule.MISSING_INPUT, holder, "loop", cause, remedy, assumed, test.element)
+        else:
+            return None
+        return self._unroll(loop, count or 1, holder)
+
+    def _check_count(self, loop: _Loop, holder: Element) -> None:
+        self._findings.counted.add(holder)
+        if (test := loop.test) is None:
+            return
+        report_slips(test, self._findings, is_answered=True)
+        groups = ([e for e in test.branches if (e in loop.exits) == out] for out in (True, False))
+        alone = [group[0] for group in groups if len(group) == 1]
+        if test.chosen_by == "question" or test.reads_flaws or any(edge.chance for edge in alone):
+            cause = f"the loop has a number of rounds, and '{test.name}' also says when it ends"
+            remedy = "keep the rounds, or the probability or condition"
+            stated = own(holder, Repetition)
+            self._findings.error(
+                Rule.CONFLICTING_INPUTS, holder, cause, remedy, stated and stated.place("rounds")
+            )
+        test.chosen_by = "shares"
+        self._findings.decided.update(alone)
+
+    def _unroll(self, loop: _Loop, count: int, holder: Element) -> Step:
+        test, beside = loop.test, loop.test or loop.back[0].source
+        again, out = helper(beside, "merge", "end of round at"), helper(beside, "decision", "way out of")
+        for edge in loop.back:
+            lead_to(edge, again)
+        for edge in (edge for edge in loop.exits if test and edge.source is test):
+            lead_from(edge, out)
+        if test:
+            test.is_counted = True
+        if count == 1:
+            connect(again, out)
+            return again
+        counter = _counter(again, loop.head, out, count, holder)
+        for edge in (edge for edge in loop.exits if edge.source is not out):
+            edge.resets += (counter,)
+        return counter
+
+    def _repeat(self, step: Step) -> None:
+        """For a loop node, an expansion region, a ``for`` loop, or a step with no fixed multiplicity."""
+        findings, element = self._findings, step.element
+        stated = own(element, Repetition)
+        known = [int(n) for n in traits.values(step.traits, traits.LOOP) if n.isdecimal() and len(n) < 12]
+        count = (stated and stated.rounds) or next(iter(known), None)
+        findings.counted.add(element)
+        findings.loops.append(
+            FoundLoop(step, element, [s for s in step.steps if s.kind in ACTIONS] or [step], not count)
+        )
+        if count:
+            findings.reading(element, "loop", f"'{step.name}' runs {_times(count)}, each time in full.")
+        else:
+            cause = f"nothing says how often '{step.name}' runs"
+            remedy = f"give its number of rounds {IN_LOOPS} it"
+            findings.question(Rule.MISSING_INPUT, element, "loop", cause, remedy, f"'{step.name}' runs once.")
+        if count and count > 1 and step.kind in DECISIONS:
+            cause = f"'{step.name}' is both a loop and a decision"
+            findings.error(Rule.UNSUPPORTED, element, cause, "put the decision after the loop")
+        elif count and count > 1:
+            onward = helper(step, "fork", "on from")
+            for edge in list(step.outgoing):
+                lead_from(edge, onward)
+            _counter(step, step, onward, count, element)
+
+
+def _counter(last: Step, first: Step, out: Step, count: int, holder: Element) -> Step:
+    counter = helper(first, "decision", "rounds of")
+    counter.element, counter.rounds, counter.chosen_by = holder, count, "count"
+    connect(last, counter)
+    connect(counter, first, is_branch=True)
+    connect(counter, out, is_branch=True).resets = (counter,)
+    return counter
+
+
+def _needs_more(step: Step, body: set[Step]) -> bool:
+    """Whether it is a join that an object comes back to, and that waits for something outside the loop."""
+    inner = [edge for edge in step.incoming if edge.source in body]
+    return step.kind == "join" and len(inner) < len(step.incoming) and all(e.carries_object for e in inner)
+
+
+def _times(count: int) -> str:
+    return "once" if count == 1 else f"{count:,} times"
