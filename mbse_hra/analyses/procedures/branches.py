@@ -120,9 +120,9 @@ def report_slips(step: Step, findings: Findings, is_answered: bool = False) -> b
 def open_cause(step: Step) -> str:
     """What an open decision leaves unsaid."""
     unstated = step.unstated
-    cause = f"nothing says when '{step.name}' takes {branches_text(unstated, ' or ')}"
+    cause = f"nothing says when '{_name(step)}' takes {branches_text(unstated, ' or ')}"
     if step.purpose:
-        cause = f"nothing says how often {_OPTIONAL[step.purpose].format(_goal(step))}"
+        cause = f"nothing says how often {_OPTIONAL[step.purpose].format(_target(step.branches[0]))}"
     doubt = next((edge.doubt for edge in unstated if edge.doubt and edge.doubt.kind == "unknown"), None)
     return f"{cause}, since {doubt.cause}" if doubt else cause
 
@@ -134,23 +134,28 @@ def ask(step: Step, findings: Findings) -> None:
         return
     if not step.is_open:
         if unstated and len(step.branches) > 1 and unstated[0].flow and not is_else(unstated[0].guard):
-            text = f"At '{step.name}', {branches_text(unstated, '')} takes what the other branches leave."
+            text = f"At '{_name(step)}', {branches_text(unstated, '')} takes what the other branches leave."
             findings.reading(step.element, "rest", text)
         return
     flow = step.branches[0].flow
     holder, remedy = step.element, f"give each branch's probability {IN_BRANCHES} its flow"
-    assumed = f"At '{step.name}', {branches_text(unstated, ' and ')} are equally likely."
+    assumed = f"At '{_name(step)}', {branches_text(unstated, ' and ')} are equally likely."
     if step.purpose and flow:
         holder, remedy = flow, f"give its probability {IN_BRANCHES} the flow"
-        assumed = f"In half of the runs, {_OPTIONAL[step.purpose].format(_goal(step))}."
+        assumed = f"In half of the runs, {_OPTIONAL[step.purpose].format(_target(step.branches[0]))}."
     elif not step.implied and len(step.branches) == 2:
         remedy += ", or give the decision a Criterion or a Chance"
     findings.question(Rule.MISSING_INPUT, holder, step.purpose or "branch", cause, remedy, assumed)
 
 
-def _goal(step: Step) -> str:
-    flow = step.branches[0].flow
-    return label(flow.targets[0]) if flow and flow.targets else step.branches[0].target.name
+def _name(step: Step) -> str:
+    return label(step.element) if step.is_helper else step.name
+
+
+def _target(edge: Edge) -> str:
+    """As it is drawn."""
+    is_moved = edge.target.is_helper or edge.source.purpose
+    return label(edge.flow.targets[0]) if is_moved and edge.flow and edge.flow.targets else edge.target.name
 
 
 def last_stated(step: Step) -> Location | None:
@@ -160,6 +165,6 @@ def last_stated(step: Step) -> Location | None:
 
 def branches_text(branches: list[Edge], separator: str) -> str:
     return separator.join(
-        f"[{edge.label}] to '{edge.target.name}'" if edge.label else f"the flow to '{edge.target.name}'"
+        f"[{edge.label}] to '{_target(edge)}'" if edge.label else f"the flow to '{_target(edge)}'"
         for edge in branches[:6]
     )

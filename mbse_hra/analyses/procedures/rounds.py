@@ -171,7 +171,7 @@ class Rounds:
             findings.reading(holder, "loop", f"T{what[1:]} runs {_times(count)}, each time in full.")
         elif test is None:
             cause, remedy = f"{what} has no way out", f"{remedy}, or draw a branch that leads on"
-            findings.question(Rule.ENDLESS_LOOP, holder, "loop", cause, remedy, assumed, loop.head.element)
+            findings.question(Rule.ENDLESS_LOOP, holder, "loop", cause, remedy, assumed, shown[0].element)
         elif is_open:
             cause = f"{open_cause(test)}, and so how often {what} runs"
             remedy += f"; or give each branch's probability {IN_BRANCHES} its flow"
@@ -196,6 +196,8 @@ class Rounds:
             self._findings.error(
                 Rule.CONFLICTING_INPUTS, holder, cause, remedy, stated and stated.place("rounds")
             )
+            for edge in test.branches:
+                edge.chance = None
         test.chosen_by = "shares"
         self._findings.decided.update(alone)
 

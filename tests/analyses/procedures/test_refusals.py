@@ -13,13 +13,6 @@ CLEARS = "@DefectEffect { clears = x.metadata; }"
 
 # Each flaw stands on line 4.
 FLAWS = [
-    ("dead-end", "stop at 'b'", f"{FLAG} {A} then decide d; if x then done; else b;\naction b {hep(0.1)}"),
-    (
-        "dead-end",
-        "join 'j' can wait",
-        f"{FLAG} {A} then decide d; if x then j; else b; action b; then j;\njoin j; then done;",
-    ),
-    ("unreachable-step", "'b'", f"{A} then done;\naction b {hep(0.1)} then done;"),
     (
         "branch-overlap",
         "x is true",
@@ -58,7 +51,12 @@ FLAWS = [
     ("missing-input", "nothing says when", f"{A}\nthen decide d; if true then done; else a;"),
     ("missing-input", "no assessment", f"{A}\nthen action b {{ @HumanTask; }}"),
     ("missing-input", "no initial value", f"{A}\nattribute y : Boolean {{ @Defect; }}"),
-    ("missing-input", "no greatest value", f"{A} then assign m := 1;\nattribute m : Integer := 0;"),
+    (
+        "missing-input",
+        "no greatest value",
+        f"{A} then assign m := 1; then decide d {check(0.1, 'm > 0')} if true then done; else a;\n"
+        "attribute m : Integer := 0;",
+    ),
     ("missing-input", "no probability", f"{A}\nthen action b {{ @Chance; }}"),
     ("missing-input", "no condition", f"{A}\nattribute o : Boolean {{ @Outcome; }}"),
     (
@@ -72,11 +70,6 @@ FLAWS = [
         "order would matter",
         f"{FLAG} {A} then fork f; then b; then c;\n"
         f'action b {hep(0.1, CLEARS)} action c {{ @Chance {{ condition = "x"; probability = 1; }} }}',
-    ),
-    (
-        "unsupported",
-        "meet at 'm'",
-        f"{A} then fork f; then b; then c; action b; then m; action c; then m;\nmerge m; then done;",
     ),
     (
         "invalid-structure",
@@ -111,9 +104,9 @@ def test_simulation_finds_the_flaws_that_only_runs_show(case):
 
 
 def test_all_flaws_are_reported_in_one_run():
-    body = f"{A} then decide d; if nobody then done; else b; action b {{ @HumanTask; }} action c {hep(0.1)}"
+    body = f"{A} then decide d; if z.done then done; else b; action b {{ @HumanTask; }} then a2; action a2; then b;"
     rules = {str(error.rule) for error in errors_of(analysis_of, body)}
-    assert rules == {"invalid-expression", "missing-input", "dead-end", "unreachable-step"}
+    assert rules == {"invalid-expression", "missing-input", "endless-loop"}
 
 
 def test_past_the_state_budget_simulation_is_offered():

@@ -21,14 +21,14 @@ def weighted(folder, kind, more=""):
 
 
 @pytest.mark.parametrize("kind", ["DecisionNode", "OpaqueAction", "CentralBufferNode"])
-def test_sysml_probability_on_an_edge_is_refused_by_name(tmp_path, kind):
-    assert any("SysML Probability" in e.cause for e in errors_of(mbse_hra.analyze, weighted(tmp_path, kind)))
+def test_sysml_probability_on_an_edge_is_read(tmp_path, kind):
+    assert result(mbse_hra.analyze(weighted(tmp_path, kind))).value == pytest.approx(0.25 * 0.1 + 0.75 * 0.2)
 
 
-def test_a_chance_beside_it_is_read(tmp_path):
-    chances = "".join(applied("HRA:Chance", f"to{end}", probability=p) for end, p in SHARES.items())
+def test_a_chance_beside_it_wins(tmp_path):
+    chances = "".join(applied("HRA:Chance", f"to{end}", probability=1 - p) for end, p in SHARES.items())
     found = result(mbse_hra.analyze(weighted(tmp_path, "OpaqueAction", chances)))
-    assert found.value == pytest.approx(0.25 * 0.1 + 0.75 * 0.2)
+    assert found.value == pytest.approx(0.75 * 0.1 + 0.25 * 0.2)
 
 
 def without_procedure(folder, body):

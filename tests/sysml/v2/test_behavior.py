@@ -80,7 +80,6 @@ def test_a_loop_alone_has_a_start_and_an_end():
 @pytest.mark.parametrize(
     ("body", "holder", "gap"),
     [
-        ("for i in (1, 2) action each { }", "each", "'for' loop"),
         ("action a; then b;", "A", "names 'b', which is in none"),
         ("action a; action a; first start then a;", "A", "declared twice"),
         ("then action a;", "A", "from no known step"),

@@ -60,14 +60,14 @@ def test_a_flow_between_pins_joins_their_actions():
     assert not reading["a"].children
 
 
-def test_a_structured_node_owns_its_steps_and_only_a_loop_is_a_gap():
+def test_a_structured_node_owns_its_steps_and_a_loop_is_marked():
     reading = activity(
         '<structuredNode xmi:id="group" node="inner">' + node("OpaqueAction", "inner") + "</structuredNode>",
         uml("group", "LoopNode", "loop", node("OpaqueAction", "again")),
     )
     assert (reading["group"].kind, ids(reading["group"].children)) == (Kind.ACTION, ["inner"])
     assert not reading["group"].gaps
-    assert "LoopNode" in reading["loop"].gaps[0]
+    assert reading["loop"].traits == ("loop",)
     assert reading.graph.counts["actions"] == 2
 
 
@@ -91,7 +91,7 @@ def test_guards_in_every_spelling(guard, text):
     assert activity(node("DecisionNode", "a"), edge)["flow"].guard == text
 
 
-def test_flows_that_the_graph_cannot_say_are_gaps():
+def test_special_flows_are_marked_and_a_loose_one_is_a_gap():
     reading = activity(
         node("OpaqueAction", "a", '<handler xmi:id="handler" handlerBody="b"/>'),
         node("OpaqueAction", "b"),
@@ -102,7 +102,9 @@ def test_flows_that_the_graph_cannot_say_are_gaps():
         '<edge xmi:type="uml:ControlFlow" source="a" target="b"/>' * 2,
         uml("group", "InterruptibleActivityRegion", "region", interruptingEdge="abort"),
     )
-    assert {e.id for e in reading.graph.walk() if e.gaps} == {"handler", "loose", "abort", "branch"}
+    assert {e.id for e in reading.graph.walk() if e.gaps} == {"loose"}
+    marked = {e.id: e.traits for e in reading.graph.walk() if e.traits}
+    assert marked == {"handler": ("handler",), "abort": ("interrupts=region",), "branch": ("compared",)}
     assert reading["handler"].owner is reading["work"]
 
 

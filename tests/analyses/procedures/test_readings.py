@@ -1,0 +1,290 @@
+"""Activities as people draw them. The steps a, b, c and e have the HEPs 0.1, 0.2, 0.3 and 0.4."""
+
+import random
+import re
+from typing import NamedTuple
+
+import pytest
+
+import mbse_hra
+from mbse_hra.analyses.procedures.questions import Branching, Loop, branches_and_loops
+from tests.support.drawings import drawing, names_in
+from tests.support.procedures import analysis_of, check, error_of, hep, model_text, nodes, result
+from tests.support.refusals import errors_of
+from tests.support.xmi_models import applied, node, packaged, uml
+
+HEPS = {"a": 0.1, "b": 0.2, "c": 0.3, "e": 0.4}
+A, B, C, E = (1 - value for value in HEPS.values())
+
+
+def chance(element, probability):
+    return applied("HRA:Chance", element, probability=probability)
+
+
+def rounds(element, count, **tags):
+    return applied("HRA:Repetition", element, rounds=count, **tags)
+
+
+def holding(metaclass, names):
+    return node(metaclass, "S", *(node("OpaqueAction", name) for name in names))
+
+
+def region(names):
+    return uml("group", "InterruptibleActivityRegion", "R", node=names)
+
+
+class Case(NamedTuple):
+    flows: str
+    reading: str
+    screened: float
+    """The probability of no error, with nothing answered."""
+    answers: str = ""
+    answered: float | None = None
+    more: str = ""
+    outside: str = ""
+
+
+GUARDED = node("OpaqueAction", "a", uml("handler", "ExceptionHandler", "H", name=None, handlerBody="b"))
+MISSING = node("CallBehaviorAction", "k", '<behavior xmi:type="uml:Activity" href="gone.uml#it"/>')
+INPUT = node("DecisionNode", "d", decisionInput="Test")
+CASES = {
+    "prose guards": Case(
+        "i>a a>d d>b[too wet] d>c[dry enough] b>z c>z", "guard_label", A * (B + C) / 2,
+        chance("d_b", 0.25), A * (0.25 * B + 0.75 * C),
+    ),
+    "guards compared with an input": Case(
+        "i>d d>b[1] d>c[2]", "guard_label", (B + C) / 2, chance("d_b", 0.25), 0.25 * B + 0.75 * C,
+        INPUT, packaged("OpaqueBehavior", "Test"),
+    ),
+    "a lone prose guard": Case("i>a a>b[when ready] b>z", "guard_label", A * B),
+    "an event": Case("i>a a>z w>b", "no_way_in", A * B),
+    "an event that a branch waits for": Case(
+        "i>d d>a d>b w>b", "no_way_in", (A + B) / 2, chance("d_a", 0.25), 0.25 * A + 0.75 * B
+    ),
+    "a step that leads nowhere": Case("i>a a>f f>b f>c c>z", "no_way_on", A * B * C),
+    "a merge after a fork": Case("i>f f>a f>b a>m b>m m>c c>z", "merge_after_fork", A * B * C),
+    "a join after a decision": Case(
+        "i>d d>a d>b a>j b>j j>c c>z", "join_after_decision", (A + B) / 2 * C,
+        chance("d_a", 0.25), (0.25 * A + 0.75 * B) * C,
+    ),
+    "a guard after a fork": Case(
+        "i>f f>a f>b[if asked] a>j b>j j>c", "fork_guard", A * (1 + B) / 2 * C,
+        chance("f_b", 0.25), A * (0.75 + 0.25 * B) * C,
+    ),
+    "a flow across a border": Case(
+        "i>S S>c c>z a>d d>b d>e", "crossing", A * (B * C + E) / 2, chance("d_b", 0.25),
+        A * (0.25 * B * C + 0.75 * E),
+        node("StructuredActivityNode", "S", node("OpaqueAction", "a"), node("DecisionNode", "d"), node("OpaqueAction", "b")),
+    ),
+    "a flow into another activity": Case(
+        "i>d d>a d>other", "dangling_flow", (A + 1) / 2, chance("d_a", 0.25), 0.25 * A + 0.75,
+        outside=packaged("Activity", "Q", node("MergeNode", "other")),
+    ),
+    "a loop node": Case("i>S S>c a>b", "loop", A * B * C, rounds("S", 3), (A * B) ** 3 * C, holding("LoopNode", "ab")),
+    "an expansion region": Case("i>S S>c", "loop", A * C, rounds("S", 4), A**4 * C, holding("ExpansionRegion", "a")),
+    "a conditional node": Case("i>S", "conditional", A * B, more=holding("ConditionalNode", "ab")),
+    "a sequence node": Case("i>S", "sequence", A * B, more=holding("SequenceNode", "ab")),
+    "a loop tested last": Case("i>m m>a a>d d>m d>b", "loop", A * B, rounds("d", 3), A**3 * B),
+    "a loop tested first": Case("i>m m>d d>a a>m d>b", "loop", A * B, rounds("d", 3), A**3 * B),
+    "a loop tested midway": Case("i>a a>d d>b b>a d>c", "loop", A * B * C, rounds("d", 2), (A * B) ** 2 * C),
+    "rounds of rework": Case("i>a a>d d>a d>b", "loop", A * B, rounds("d", 3, repeats="rework"), A * B),
+    "a loop with two bodies": Case(
+        "i>d d>a d>b a>d b>d d>c", "loop", (A + B) / 2 * C,
+        rounds("d", 2) + chance("d_a", 0.25), (0.25 * A + 0.75 * B) ** 2 * C,
+    ),
+    "a loop that can be left early": Case(
+        "i>a a>d1 d1>c d1>b b>d2 d2>a d2>e", "loop", A * (C + B * E) / 2,
+        rounds("d2", 2) + chance("d1_c", 0.25), A * (0.25 * C + 0.75 * B * A * (0.25 * C + 0.75 * B * E)),
+    ),
+    "nested loops": Case(
+        "i>a a>b b>d1 d1>b d1>d2 d2>a d2>c", "loop", A * B * C, rounds("d1", 2) + rounds("d2", 3), (A * B**2) ** 3 * C
+    ),
+    "two loops with one head": Case(
+        "i>a a>d1 d1>a d1>b b>d2 d2>a d2>c", "loop", A * B * C, rounds("d1", 2) + rounds("d2", 3), (A**2 * B) ** 3 * C
+    ),
+    "a loop with no exit": Case("i>a a>b b>c c>b", "loop", A * B * C, rounds("c_b", 3), A * (B * C) ** 3),
+    "a loop with no start": Case("a>b b>a", "no_way_in", A * B, rounds("b_a", 2), (A * B) ** 2),
+    "an interruption": Case(
+        "i>a a>b b>z w>c! c>z", "interruption", A * (B + C) / 2,
+        chance("w_c", 0.25), A * (0.75 * B + 0.25 * C), region("a w"),
+    ),
+    "an interruption of a region that is passed by": Case(
+        "i>d d>a d>e a>b w>c!", "interruption", (A * (B + C) / 2 + E) / 2,
+        chance("w_c", 0.25) + chance("d_a", 0.5), (A * (0.75 * B + 0.25 * C) + E) / 2, region("a w"),
+    ),
+    "an interruption that ends a loop": Case(
+        "i>a a>b b>a w>c!", "interruption", A * B * C, rounds("b_a", 2), (A * B) ** 2 * C, region("a b w")
+    ),
+    "a branch that interrupts": Case(
+        "i>f f>a f>d a>b d>c! d>x", "interruption", A * (B + C) / 2,
+        chance("d_c", 0.25), A * (0.75 * B + 0.25 * C), region("f a d"),
+    ),
+    "an exception": Case(
+        "i>a a>c", "exception", A * (1 + B) / 2 * C, chance("H", 0.25), A * (0.75 + 0.25 * B) * C,
+        GUARDED + node("OpaqueAction", "b"),
+    ),
+    "a handler with flows of its own": Case(
+        "i>a a>c b>e", "exception", A * (C + B * E) / 2, chance("H", 0.25), A * (0.75 * C + 0.25 * B * E), GUARDED
+    ),
+    "a call into a missing file": Case("i>a a>k", "missing_call", A * 0.99, chance("k", 0.25), A * 0.75, MISSING),
+    "recursion": Case(
+        "i>a a>k", "recursion", A * 0.99, chance("k", 0.25), A * 0.75, node("CallBehaviorAction", "k", behavior="P")
+    ),
+}  # fmt: skip
+
+
+def written(folder, case, answers=""):
+    text = drawing(case.flows, case.more, outside=case.outside)
+    said = "".join(applied("HRA:Direct", name, hep=p) for name, p in HEPS.items() if f'id="{name}"' in text)
+    said += applied("HRA:Automated", "w") if 'id="w"' in text else ""
+    (folder / "m.uml").write_text(drawing(case.flows, case.more, said + answers, case.outside), "utf-8")
+    return folder / "m.uml"
+
+
+def screened(path, name="P"):
+    (found,) = (each for each in mbse_hra.screen(path, hep=0.01).results if each.name == name)
+    return found
+
+
+@pytest.mark.parametrize("case", CASES.values(), ids=CASES)
+def test_a_drawing_is_screened_asked_about_and_solved_once_answered(tmp_path, case):
+    path = written(tmp_path, case)
+    first = screened(path)
+    assert first.value == pytest.approx(1 - case.screened)
+    assert bool(first.details["questions"]) == bool(case.answers)
+    listed = [each for each in branches_and_loops(mbse_hra.load(path).model) if each.is_open]
+    holders = {each.element.id for each in listed if isinstance(each, Loop)}
+    holders |= {way.element.id for each in listed if isinstance(each, Branching) for way in each.ways}
+    assert set(re.findall(r'base_NamedElement="(\w+)"', case.answers)) <= holders
+    for error in errors_of(mbse_hra.analyze, path) if case.answers else ():
+        assert error.location.line
+        assert re.search("(Branches|Loops) sheet.*(Chance|Repetition)", error.remedy)
+    solved = result(mbse_hra.analyze(written(tmp_path, case, case.answers)))
+    assert solved.value == pytest.approx(1 - (case.answered or case.screened))
+    assert case.reading in {reading["kind"] for reading in solved.details["readings"]}
+    assert not any(each.is_open for each in branches_and_loops(mbse_hra.load(path).model))
+
+
+@pytest.mark.parametrize("to", ["sysml2", "cameo", "papyrus", "ecore"])
+@pytest.mark.parametrize("name", ["a loop node", "an interruption", "an exception"])
+def test_a_reading_survives_conversion(tmp_path, name, to):
+    case, ending = CASES[name], {"sysml2": "sysml", "cameo": "mdxml", "papyrus": "uml", "ecore": "xmi"}[to]
+    target = tmp_path / "out" / f"m.{ending}"
+    mbse_hra.convert(written(tmp_path, case, case.answers), to, target)
+    assert result(mbse_hra.analyze(target)).value == pytest.approx(1 - case.answered)
+
+
+@pytest.mark.parametrize("spelt", ["0.25", "25 %", "0,25", "1/4", "2.5E-1"])
+def test_sysml_probability_is_read_and_a_bare_branch_takes_the_rest(tmp_path, spelt):
+    path = written(
+        tmp_path, Case("i>d d>a[late] d>b", "", 0), applied("sysml:Probability", "d_a", probability=spelt)
+    )
+    assert result(mbse_hra.analyze(path)).value == pytest.approx(0.25 * 0.1 + 0.75 * 0.2)
+
+
+def test_screening_shares_what_stated_branches_leave(tmp_path):
+    path = written(tmp_path, Case("i>d d>a d>b d>c", "", 0), chance("d_a", 0.5))
+    assert screened(path).value == pytest.approx(0.5 * 0.1 + 0.25 * 0.2 + 0.25 * 0.3)
+
+
+def test_rounds_and_a_probability_for_one_loop_are_an_error(tmp_path):
+    path = written(tmp_path, CASES["a loop tested last"], rounds("d", 2) + chance("d_m", 0.5))
+    (error,) = errors_of(mbse_hra.analyze, path)
+    assert error.rule == "conflicting-inputs"
+
+
+def test_any_drawing_is_screened_and_no_step_is_dropped(tmp_path):
+    names, failures = ["i", "a", "b", "c", "e", "g", "d1", "d2", "m", "f", "j", "z"], []
+    for seed in range(60):
+        draw = random.Random(seed)
+        pairs = {(draw.choice(names[:-1]), draw.choice(names[1:])) for _ in range(draw.randint(6, 15))}
+        flows = " ".join(f"{source}{draw.choice('>>>>=')}{target}" for source, target in sorted(pairs))
+        if actions := [name for name in names_in(flows) if name in "abceg"]:
+            (tmp_path / "m.uml").write_text(drawing(flows), "utf-8")
+            found = mbse_hra.screen(tmp_path / "m.uml", hep=0.01).results
+            if not (found and all(nodes(found[0])[name]["visits"] for name in actions)):
+                failures.append(flows)
+    assert not failures
+
+
+@pytest.mark.parametrize(
+    ("loop", "count"),
+    [
+        ("for n in 1..4 { %s }", 4),
+        ("for n in (7, 8, 9) { %s }", 3),
+        ("for n in items { @Repetition { rounds = 5; } %s }", 5),
+        ("action more while tank.level < limit { %s } @Repetition about more { rounds = 2; }", 2),
+    ],
+)
+def test_a_loop_of_sysml2_runs_as_often_as_it_or_its_repetition_says(loop, count):
+    assert error_of(loop % f"action a {hep(0.1)}") == pytest.approx(1 - 0.9**count)
+
+
+def test_a_chance_on_an_if_of_sysml2_is_that_of_its_first_branch():
+    body = f"action wet if tank.leaks {{ action a {hep(0.1)} }} @Chance about wet {{ probability = 0.25; }}"
+    assert error_of(body) == pytest.approx(0.025)
+
+
+COUNTED = """attribute count : Integer := 0 { @IntegerRange { maximum = 2; } } attribute note : String;
+    first start; then merge m; then action a %s then assign %s := count + 1; then assign note := "done";
+    then decide d; if %s < 2 then m; else done;"""
+
+
+def test_a_variable_that_no_guard_reads_does_not_matter():
+    assert error_of(COUNTED % (hep(0.1), "count", "count")) == pytest.approx(1 - 0.9**2)
+
+
+@pytest.mark.parametrize(("assigned", "read"), [("cuont", "count"), ("count", "cuont")])
+def test_a_misspelt_variable_is_no_label(assigned, read):
+    errors = errors_of(analysis_of, COUNTED % (hep(0.1), assigned, read))
+    assert [error.rule for error in errors if "did you mean 'count'" in error.remedy] == [
+        "invalid-expression"
+    ]
+
+
+def test_a_misspelt_status_is_no_label(tmp_path):
+    path = written(tmp_path, Case("i>a a>d d>z[a.correct] d>a[a.incorect]", "", 0))
+    assert [error.rule for error in errors_of(mbse_hra.analyze, path)] == ["invalid-expression"]
+
+
+def test_a_criterion_needs_the_assignments_of_its_variable():
+    body = f"""attribute ok : Boolean := true; first start; then action a {hep(0.1)} then assign ok := probe(1);
+        then decide d {check(0.1, "ok")} if true then done; else a;"""
+    assert [error.rule for error in errors_of(analysis_of, body)] == ["invalid-expression"]
+
+
+ROBOT = "part def Robot { @Automated; } part def Clerk { @Human; }"
+
+
+@pytest.mark.parametrize(
+    ("step", "outside", "is_automated"),
+    [
+        ("action b { @Automated; }", "", True),
+        ("action b : B;", "action def B { @Automated; }", True),
+        ("action s { @Automated; action b; }", "", True),
+        ("action b;", "part r : Robot { perform P::b; }", True),
+        ("action b { @Automated; }", "part c : Clerk { perform P::b; }", True),
+        ("action b;", "part c : Clerk { @Automated; perform P::b; }", True),
+        ("action s { @Automated; action b; }", "part c : Clerk { perform P::s.b; }", False),
+        ("action b;", "part r : Robot { perform P::b; } part c : Clerk { perform P::b; }", False),
+    ],
+)
+def test_the_nearest_statement_says_whether_a_step_is_automated(tmp_path, step, outside, is_automated):
+    path = tmp_path / "m.sysml"
+    path.write_text(model_text(f"action a {hep(0.1)} {step}", outside=ROBOT + outside), "utf-8")
+    assert screened(path).value == pytest.approx(0.1 if is_automated else 1 - 0.9 * 0.99)
+    if is_automated:
+        assert not mbse_hra.analyze(path).diagnostics
+    else:
+        assert "no assessment" in errors_of(mbse_hra.analyze, path)[0].cause
+
+
+def test_nothing_is_both_human_and_automated():
+    (error,) = errors_of(analysis_of, f"action a {hep(0.1)}", outside="part def X { @Human; @Automated; }")
+    assert "both Human and Automated" in error.cause
+
+
+def test_a_sequence_does_not_pass_over_a_loop():
+    outside = f"action def Q {{ @Therp; for n in 1..3 action b {hep(0.1)} }}"
+    errors = errors_of(analysis_of, f"action a {hep(0.1)}", outside=outside)
+    assert "it is a loop, which only a procedure reads" in errors[0].cause
