@@ -1,6 +1,6 @@
 """Activities of SysML v1 in a shorthand: ``i>a a>d d>b[wet] d=z`` is three control flows and an object flow.
 
-A name's first letter says what it is. Any letter but those of ``NODES`` is an action, and the flow from a to b
+A name's first letter says what it is. Any letter but those of ``NODES`` is an action. The flow from a to b
 has the id ``a_b``.
 """
 
@@ -26,7 +26,7 @@ def names_in(flows):
 
 
 def drawing(flows, more="", applications="", outside=""):
-    """The activity P. A flow with ``!`` interrupts the region R. ``more`` declares what the letters cannot."""
+    """The activity P. A flow with ``!`` interrupts the region R. ``more`` declares other nodes."""
     declared = set(re.findall(r'xmi:id="(\w+)"', more + outside))
     content = [node(NODES.get(n[0], "OpaqueAction"), n) for n in names_in(flows) if n not in declared]
     for source, arrow, target, guard, interrupts in _FLOW.findall(flows):

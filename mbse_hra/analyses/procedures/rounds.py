@@ -194,7 +194,7 @@ class Rounds:
             remedy = "keep the rounds, or the probability or condition"
             stated = own(holder, Repetition)
             self._findings.error(
-                Rule.CONFLICTING_INPUTS, holder, cause, remedy, stated and stated.place("rounds")
+                Rule.CONFLICTING_INPUTS, holder, cause, remedy, stated.place("rounds") if stated else None
             )
             for edge in test.branches:
                 edge.chance = None

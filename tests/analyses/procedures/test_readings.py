@@ -8,7 +8,7 @@ import pytest
 
 import mbse_hra
 from mbse_hra.analyses.procedures.questions import Branching, Loop, branches_and_loops
-from tests.support.drawings import drawing, names_in
+from tests.support.drawings import NODES, drawing, names_in
 from tests.support.procedures import analysis_of, check, error_of, hep, model_text, nodes, result
 from tests.support.refusals import errors_of
 from tests.support.xmi_models import applied, node, packaged, uml
@@ -26,7 +26,7 @@ def rounds(element, count, **tags):
 
 
 def holding(metaclass, names):
-    return node(metaclass, "S", *(node("OpaqueAction", name) for name in names))
+    return node(metaclass, "S", *(node(NODES.get(name, "OpaqueAction"), name) for name in names))
 
 
 def region(names):
@@ -74,14 +74,18 @@ CASES = {
     "a flow across a border": Case(
         "i>S S>c c>z a>d d>b d>e", "crossing", A * (B * C + E) / 2, chance("d_b", 0.25),
         A * (0.25 * B * C + 0.75 * E),
-        node("StructuredActivityNode", "S", node("OpaqueAction", "a"), node("DecisionNode", "d"), node("OpaqueAction", "b")),
+        holding("StructuredActivityNode", "adb"),
     ),
     "a flow into another activity": Case(
         "i>d d>a d>other", "dangling_flow", (A + 1) / 2, chance("d_a", 0.25), 0.25 * A + 0.75,
         outside=packaged("Activity", "Q", node("MergeNode", "other")),
     ),
-    "a loop node": Case("i>S S>c a>b", "loop", A * B * C, rounds("S", 3), (A * B) ** 3 * C, holding("LoopNode", "ab")),
-    "an expansion region": Case("i>S S>c", "loop", A * C, rounds("S", 4), A**4 * C, holding("ExpansionRegion", "a")),
+    "a loop node": Case(
+        "i>S S>c a>b", "loop", A * B * C, rounds("S", 3), (A * B) ** 3 * C, holding("LoopNode", "ab")
+    ),
+    "an expansion region": Case(
+        "i>S S>c", "loop", A * C, rounds("S", 4), A**4 * C, holding("ExpansionRegion", "a")
+    ),
     "a conditional node": Case("i>S", "conditional", A * B, more=holding("ConditionalNode", "ab")),
     "a sequence node": Case("i>S", "sequence", A * B, more=holding("SequenceNode", "ab")),
     "a loop tested last": Case("i>m m>a a>d d>m d>b", "loop", A * B, rounds("d", 3), A**3 * B),
@@ -97,10 +101,12 @@ CASES = {
         rounds("d2", 2) + chance("d1_c", 0.25), A * (0.25 * C + 0.75 * B * A * (0.25 * C + 0.75 * B * E)),
     ),
     "nested loops": Case(
-        "i>a a>b b>d1 d1>b d1>d2 d2>a d2>c", "loop", A * B * C, rounds("d1", 2) + rounds("d2", 3), (A * B**2) ** 3 * C
+        "i>a a>b b>d1 d1>b d1>d2 d2>a d2>c", "loop", A * B * C,
+        rounds("d1", 2) + rounds("d2", 3), (A * B**2) ** 3 * C
     ),
     "two loops with one head": Case(
-        "i>a a>d1 d1>a d1>b b>d2 d2>a d2>c", "loop", A * B * C, rounds("d1", 2) + rounds("d2", 3), (A**2 * B) ** 3 * C
+        "i>a a>d1 d1>a d1>b b>d2 d2>a d2>c", "loop", A * B * C,
+        rounds("d1", 2) + rounds("d2", 3), (A**2 * B) ** 3 * C
     ),
     "a loop with no exit": Case("i>a a>b b>c c>b", "loop", A * B * C, rounds("c_b", 3), A * (B * C) ** 3),
     "a loop with no start": Case("a>b b>a", "no_way_in", A * B, rounds("b_a", 2), (A * B) ** 2),
@@ -124,11 +130,15 @@ CASES = {
         GUARDED + node("OpaqueAction", "b"),
     ),
     "a handler with flows of its own": Case(
-        "i>a a>c b>e", "exception", A * (C + B * E) / 2, chance("H", 0.25), A * (0.75 * C + 0.25 * B * E), GUARDED
+        "i>a a>c b>e", "exception", A * (C + B * E) / 2,
+        chance("H", 0.25), A * (0.75 * C + 0.25 * B * E), GUARDED
     ),
-    "a call into a missing file": Case("i>a a>k", "missing_call", A * 0.99, chance("k", 0.25), A * 0.75, MISSING),
+    "a call into a missing file": Case(
+        "i>a a>k", "missing_call", A * 0.99, chance("k", 0.25), A * 0.75, MISSING
+    ),
     "recursion": Case(
-        "i>a a>k", "recursion", A * 0.99, chance("k", 0.25), A * 0.75, node("CallBehaviorAction", "k", behavior="P")
+        "i>a a>k", "recursion", A * 0.99,
+        chance("k", 0.25), A * 0.75, node("CallBehaviorAction", "k", behavior="P")
     ),
 }  # fmt: skip
 
@@ -237,9 +247,7 @@ def test_a_variable_that_no_guard_reads_does_not_matter():
 @pytest.mark.parametrize(("assigned", "read"), [("cuont", "count"), ("count", "cuont")])
 def test_a_misspelt_variable_is_no_label(assigned, read):
     errors = errors_of(analysis_of, COUNTED % (hep(0.1), assigned, read))
-    assert [error.rule for error in errors if "did you mean 'count'" in error.remedy] == [
-        "invalid-expression"
-    ]
+    assert [e.rule for e in errors if "did you mean 'count'" in e.remedy] == ["invalid-expression"]
 
 
 def test_a_misspelt_status_is_no_label(tmp_path):

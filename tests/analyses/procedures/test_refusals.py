@@ -104,7 +104,8 @@ def test_simulation_finds_the_flaws_that_only_runs_show(case):
 
 
 def test_all_flaws_are_reported_in_one_run():
-    body = f"{A} then decide d; if z.done then done; else b; action b {{ @HumanTask; }} then a2; action a2; then b;"
+    body = f"{A} then decide d; if z.done then done; else b;"
+    body += " action b { @HumanTask; } then action c; then b;"
     rules = {str(error.rule) for error in errors_of(analysis_of, body)}
     assert rules == {"invalid-expression", "missing-input", "endless-loop"}
 
