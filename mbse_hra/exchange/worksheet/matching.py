@@ -27,7 +27,7 @@ _NUMBER = re.compile(r"(?<![\d ]) ?\d+(?=$|[;)]| [\[(])")
 _UNNAMED = re.compile(r"\(unnamed (\w+)\)")
 _AGAIN = "write the worksheet again"
 # Past so many, rows get an error with no successor instead of a search.
-_COMPARISONS = 300_000
+_COMPARISONS = 100_000
 
 _Likeness = tuple[int, ...]
 """For what a step follows and precedes, its actor and its documentation: 2 if the same, 1 if renumbered."""
@@ -117,7 +117,10 @@ class Matcher:
         """Those of the row's name, or numbered after it by a conversion, that no other row has."""
         named = self._names.candidates(row)
         owner, _, name = (self._names.qualified(named[0]) if named else _written(row)).rpartition("::")
-        numbered = self._by_stem.get((owner, self._plain(name, owner)), [])
+        stem = self._plain(name, owner)
+        numbered = (
+            named if named and name[-1].isdigit() and stem != name else self._by_stem.get((owner, stem), [])
+        )
         if not self._spend(len(named) + len(numbered)):
             return named if len(named) == len(numbered) == 1 and named[0] not in self._taken else []
         numbered = [e for e in numbered if self._names.qualified(e) not in self._ids]

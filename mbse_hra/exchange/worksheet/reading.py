@@ -58,8 +58,12 @@ class Row(NamedTuple):
         return SNAPSHOT in self.columns or SNAPSHOT_V1 in self.columns
 
     @property
+    def snapshot_text(self) -> str:
+        return self.text(SNAPSHOT) or self.text(SNAPSHOT_V1)
+
+    @property
     def snapshot(self) -> Snapshot:
-        return read_snapshot(self.text(SNAPSHOT) or self.text(SNAPSHOT_V1))
+        return read_snapshot(self.snapshot_text)
 
     def text(self, column: str) -> str:
         """A cell that names something. A spreadsheet may have made a number of it."""

@@ -6,11 +6,11 @@ from collections.abc import Mapping
 from typing import Any, TypeVar
 
 from mbse_hra.exchange.worksheet.cells import comparable, from_cell, shows, to_cell
-from mbse_hra.exchange.worksheet.columns import SNAPSHOT, rated_tags
+from mbse_hra.exchange.worksheet.columns import rated_tags
 from mbse_hra.exchange.worksheet.inheritance import Inheritance, Inherited, bound_tag
 from mbse_hra.exchange.worksheet.names import Names
 from mbse_hra.exchange.worksheet.reading import Row
-from mbse_hra.exchange.worksheet.snapshot import Snapshot, read_snapshot
+from mbse_hra.exchange.worksheet.snapshot import Snapshot
 from mbse_hra.foundation.diagnostics import Diagnostics, InputError
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.model.annotations import tags
@@ -83,9 +83,9 @@ class Reviser:
 
     def _is_typed(self, row: Row, feature: Feature) -> bool:
         """A written row that has lost its snapshot still says that it inherits, though not what."""
-        if SNAPSHOT not in row.cells and "inherited_from" in row.cells:
+        if not row.snapshot_text and "inherited_from" in row.cells:
             return False
-        return not self.is_untouched(row, feature, read_snapshot(row.text(SNAPSHOT)))
+        return not self.is_untouched(row, feature, row.snapshot)
 
     def _value(self, row: Row, feature: Feature, inherited: Inherited | None) -> Any:
         if inherited is not None and shows(row, feature, inherited.value, self._names):

@@ -29,7 +29,7 @@ def rate(model, suffix, name, index=0):
 
 
 def rated(model, sheet):
-    """The line of the rated step, and the warnings."""
+    """The id of the rated step, and the warnings."""
     project = load(model, worksheet=sheet)
     (result,) = analyze(project).results
     return result.element_id, [str(d) for d in project.diagnostics]

@@ -41,6 +41,8 @@ PLANT = """\
   <define-basic-event name="BE2"><float value="0.2"/></define-basic-event>
 </define-fault-tree></opsa-mef>
 """
+WRITTEN = {}
+"""The same model gives the same bytes, so most tests can share them."""
 
 
 @pytest.fixture
@@ -50,8 +52,12 @@ def model(tmp_path):
 
 
 def written(model, name="r.xlsx", **narrowing):
-    write_worksheet(model, model.with_name(name), **narrowing)
-    return Book(model.with_name(name))
+    path, key = model.with_name(name), (model.read_text(), str(narrowing))
+    if key not in WRITTEN:
+        write_worksheet(model, path, **narrowing)
+        WRITTEN[key] = path.read_bytes()
+    path.write_bytes(WRITTEN[key])
+    return Book(path)
 
 
 def heps(model, *sheets):
