@@ -149,7 +149,10 @@ class Rows:
 
     def _branches(self, questions: Iterable[Branching | Loop]) -> Iterator[Offer]:
         for found in (question for question in questions if isinstance(question, Branching)):
-            start: dict[str, Scalar] = {"decision": label(found.element), "activity": label(found.activity)}
+            start: dict[str, Scalar] = {
+                "decision": label(found.element),
+                "activity": self._activity(found.activity.id),
+            }
             if found.kind == "decision":
                 yield self._identity(found.element), start | self._beside(found.element, "sources"), ""
             for way in found.ways:
@@ -169,7 +172,10 @@ class Rows:
 
     def _loops(self, questions: Iterable[Branching | Loop]) -> Iterator[Offer]:
         for loop in (question for question in questions if isinstance(question, Loop)):
-            cells: dict[str, Scalar] = {"repeated_steps": _some(loop.steps), "activity": label(loop.activity)}
+            cells: dict[str, Scalar] = {
+                "repeated_steps": _some(loop.steps),
+                "activity": self._activity(loop.activity.id),
+            }
             cells["question"] = "How many times does it run?" if loop.is_open else ""
             yield self._identity(loop.element), cells, "rounds" if loop.is_open else ""
 
@@ -196,7 +202,13 @@ class Rows:
                 steps and element.kind in layout.PROCEDURES.kinds
             )
             if is_activity and element.id in self._scope:
-                yield self.now.identity(element), {"steps": steps}, ""
+                yield self.now.identity(element), {"steps": steps, "activity": self._activity(element.id)}, ""
+
+    def _activity(self, element_id: str) -> str:
+        """An action that has steps of its own goes by its owner too."""
+        element = self.now.names.by_id(element_id)
+        assert element is not None
+        return "::".join(self.now.names.segments(element)[-2 if element.kind is Kind.ACTION else -1 :])
 
     def _requirements(self) -> Iterator[Offer]:
         for element in self.stored.names.elements:
