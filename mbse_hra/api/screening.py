@@ -110,9 +110,9 @@ def screen(
         diagnostics.extend(error._replace(severity="warning") for error in errors)
         remedy = "model the steps of its tasks, or run `mbse-hra init DIR --example pharmacy`"
         diagnostics.warning(Rule.NOTHING_TO_ANALYZE, at, "no activity of this model holds an action", remedy)
-    elif empty := len(listed) - len(chosen):
-        cause = f"activities that hold no action ({empty}) have no figure of their own"
-        diagnostics.note(Rule.NOTHING_TO_ANALYZE, at, cause, "each counts as one step where it is called")
+    elif len(chosen) < len(listed):
+        cause = "an activity that holds no action has no figure of its own"
+        diagnostics.note(Rule.NOTHING_TO_ANALYZE, at, cause, "it counts as one step where it is called")
     return Screening(project, value, tuple(results), tuple(diagnostics), tuple(unsolved))
 
 
