@@ -106,7 +106,11 @@ class Shapes:
 
     def is_inherited(self, element: Element) -> bool:
         """Whether each occurrence of its owner has one of its own."""
-        return not (isinstance(element, _NEVER_INHERITED) or self._declarations.is_type(element))
+        if isinstance(element, _NEVER_INHERITED) or self._declarations.is_type(element):
+            return False
+        # A kind that is filed under the definition which it specialises would otherwise hold itself.
+        is_kind = element.generals and isinstance(element, hra.Block | hra.Activity)
+        return not (is_kind and element.owner in lineage(element))
 
     def counts(self, members: list[Shape]) -> list[int]:
         """Members that subset a collection are among its occurrences, so it gives only the rest."""

@@ -205,3 +205,8 @@ def test_the_report_draws_each_activity_once_and_lists_what_was_assumed(sysml, c
     assert [row[0] for row in rows(page, "unsolved", "causes")] == ["P::Bad"]
     assert {link[1:] for link in page.xpath("//@href[starts-with(., '#')]")} <= set(page.xpath("//@id"))
     assert "'swing' takes the screening HEP" in text(page)
+
+
+def test_a_kind_filed_under_what_it_specialises_is_no_step_of_itself(sysml):
+    path = sysml("action def Cut { action clamp; action def Saw :> Cut { action feed; } }")
+    assert figures(mbse_hra.screen(path, hep=0.1)) == pytest.approx({"Saw": 0.19, "Cut": 0.1})
