@@ -21,6 +21,7 @@ from mbse_hra.model.annotations import own
 from mbse_hra.model.classes import Element, Model
 from mbse_hra.model.navigation import label, owners, performers, qualified_name
 from mbse_hra.model.results import Input, Result
+from mbse_hra.occurrences.activities import inheriting
 from mbse_hra.occurrences.expansion import Occurrences
 
 METHOD = "screening"
@@ -81,6 +82,7 @@ class Screener:
             self._progress(f"Screening '{label(declared)}'", done / len(chosen))
             activity = occurrences.occurrence(declared)
             result, found = self._solved(study, activity)
+            result = result and self._marked(result, declared)
             errors = _bearing_on(study, activity, structural.errors, rating.errors)
             errors += [d for d in found if d.severity == "error" and d not in errors]
             blamed.update(errors)
@@ -103,29 +105,35 @@ class Screener:
 
         if assessments(activity):
             task = study.shared(Tasks).result(activity)
-            return task and self._marked(_as_one_step(task, activity)), []
+            return task and _as_one_step(task, activity), []
         if own(activity, hra.TaskActivity) or own(activity, hra.TaskModel):
             cause, remedy = "it is part of a task model, and no flowchart", "run `mbse-hra analyze`"
             return None, [Diagnostic("error", Rule.UNSUPPORTED, activity.location, cause, remedy)]
-        result, found = screen_activity(study, activity, float(self._hep.value))
-        return result and self._marked(result), found
+        return screen_activity(study, activity, float(self._hep.value))
 
-    def _marked(self, result: Result) -> Result:
+    def _marked(self, result: Result, declared: Element) -> Result:
         details: dict[str, Any] = dict(result.details)
+        details["readings"] = details["readings"] + [
+            _reading(heir, "inherited", f"specialises '{label(general)}', and so has its steps too")
+            for heir, general in inheriting(declared)
+        ]
         steps = [node for node in details["nodes"] if node["kind"] in WORK]
         details["screening_hep"], details["steps"] = self._hep.value, len(steps)
         details["rated_steps"] = sum(node["kind"] != "not_rated" for node in steps)
         return replace(result, method=METHOD, details=details, inputs=[self._hep, *result.inputs])
 
 
+def _reading(element: Element, kind: str, how: str) -> dict[str, str]:
+    name = label(element)
+    return {"element_id": element.id, "name": name, "kind": kind, "text": f"'{name}' {how}."}
+
+
 def _as_one_step(task: Result, activity: Element) -> Result:
     name = label(activity)
     node = {"id": name, "element_id": activity.id, "name": name, "kind": "task", "parent": None}
-    text = f"'{name}' is rated as a whole, so it counts as one step."
-    reading = {"element_id": activity.id, "name": name, "kind": "rated_whole", "text": text}
     details = {
         "nodes": [node | {"hep": task.value, "visits": 1.0, "improvement": task.value}],
-        "readings": [reading],
+        "readings": [_reading(activity, "rated_whole", "is rated as a whole, so it counts as one step")],
         **{key: [] for key in ("edges", "loops", "assumptions", "questions")},
     }
     measure = "eventual_error"

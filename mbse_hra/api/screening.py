@@ -94,7 +94,7 @@ def screen(
     in_xmi = project.graphs["xmi"].walk() if "xmi" in project.graphs else ()
     others = {found.id for found in in_xmi if found.metaclass != "Activity"}
     listed = activities(changed, others) if element is None else [_named(element, changed)]
-    chosen = [activity for activity in listed if holds_steps(activity)]
+    chosen = list(filter(holds_steps, listed))
     value = SCREENING_HEP if hep is None else float(hep)
     given = Input("screening_hep", value, "default" if hep is None else "setting")
     errors = Diagnostics(project.diagnostics).errors
