@@ -1,4 +1,4 @@
-"""``screen`` as a command and a function. The readings of diagrams are checked in test_screening_figures."""
+"""``screen`` as a command and a function. The figures of real diagrams are in test_screening_corpus."""
 
 import csv
 import io
@@ -90,7 +90,6 @@ def test_a_worksheet_is_used(sysml, cli, tmp_path):
         ('action x { @Direct { hep = "often"; } }', "often"),
         ("action x { @Direkt { hep = 0.5; } }", "Direkt"),
         ('action x { @Heart { generic_task = "Z"; } }', "'Z'"),
-        ("action x; action y = = ;", "could not be parsed"),
     ],
 )
 def test_a_flaw_stops_only_the_activities_that_hold_it(sysml, step, cause):
@@ -100,6 +99,15 @@ def test_a_flaw_stops_only_the_activities_that_hold_it(sysml, step, cause):
     said = [message for message in warned(screening) if "has no figure" in message]
     assert [message.split()[0] for message in said] == ["'Bad'", "'Caller'"]
     assert all(cause in message for message in said)
+
+
+def test_a_syntax_error_is_passed_over_and_listed(sysml, cli):
+    path = sysml(f"action def Bad {{ action x; action y = = ; }}\n{GOOD}")
+    shown = json.loads(cli("screen", path, "--hep", 0.1, "--format", "json").stdout)
+    good, bad = shown["results"]
+    assert (good["value"], bad["value"]) == pytest.approx((0.19, 0.1))
+    assert "could not be parsed" in str(bad["details"]["assumptions"])
+    assert ("warning", "syntax") in [(found["severity"], found["rule"]) for found in shown["diagnostics"]]
 
 
 def test_a_bad_context_stops_each_activity_that_rests_on_it(sysml):

@@ -32,7 +32,8 @@ def members(element):
     for child in element.children:
         yield from members(child) if isinstance(child, Partition) else [child] * (child.multiplicity != "*")
     for general in element.generals if isinstance(element, Activity) else ():
-        yield from members(general)
+        hidden = {(type(child), child.name) for child in element.children if child.name}
+        yield from (member for member in members(general) if (type(member), member.name) not in hidden)
 
 
 def body(element):
@@ -60,7 +61,7 @@ class Game:
 
     def success(self, element):
         inner = body(element)
-        if inner is None or self.calls(inner, element):
+        if inner is None or (inner is not element and self.calls(inner, element)):
             return 1 if element.id in self.perfect else 1 - self.hep
         if inner not in self.known:
             self.known[inner] = self.play(*drawn(inner))
@@ -208,6 +209,10 @@ def once_round(arcs):
         reverse = [Arc(arc.target, arc.source) for arc in forward]
         bodies = {arc: closure([arc.target], forward) & closure([arc.source], reverse) for arc in back}
         tests = {arc: loop_test(arc.target, inside, arcs, forward) for arc, inside in bodies.items()}
+        for arc in back:
+            whole = set().union(*(bodies[other] for other in back if other.target == arc.target))
+            if loop_test(arc.target, whole, arcs, forward) is None:
+                tests[arc] = None
         first = min(back, key=lambda arc: len(bodies[arc]))
         test = tests[first]
         closing = [arc for arc in back if arc.target == first.target and tests[arc] == test]
