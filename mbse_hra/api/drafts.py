@@ -3,23 +3,21 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from importlib import import_module
-from itertools import chain, islice
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple, cast
 
 from mbse_hra.api.formats import Format, detect
 from mbse_hra.api.keeping_going import refuse_in_doubt
-from mbse_hra.api.loading import PathLike, Project, read_project
-from mbse_hra.binding.binder import bind
+from mbse_hra.api.loading import PathLike, Project, read_project, with_study
 from mbse_hra.editing import read_back, saving
 from mbse_hra.exchange.stored_results import Stored, stored_in
 from mbse_hra.foundation.diagnostics import Diagnostics, InputError, Location, refusal
 from mbse_hra.foundation.files import read_bytes
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.model.classes import Model
-from mbse_hra.model.copying import FlatModel
 from mbse_hra.sysml.edits import Editor, Files
 from mbse_hra.sysml.graph import Element, Graph
 
@@ -84,12 +82,8 @@ class Draft:
         return any(element_id in part.elements for part in self.parts)
 
     def stored_model(self) -> Model:
-        """A model of its own, as the files have it: without the project's worksheet."""
-        if not self._imported:
-            return bind(self.project.graphs.values(), Diagnostics())
-        if self.project.worksheet is None:
-            return FlatModel(self.project.model).restore()
-        return self._read({}, Diagnostics()).model
+        """A model of its own, as the files have it: without the project's study."""
+        return with_study(self.project, (), Diagnostics()).model
 
     def add(self, files: Files) -> None:
         self.diagnostics.raise_if_errors()
@@ -109,11 +103,26 @@ class Draft:
         results: Iterable[Stored],
         *,
         despite_annotations: bool = False,
+        with_studies: bool = False,
     ) -> Project:
         """The edited project. Raises ``InputError`` unless it is the old one with these ratings and results.
 
-        With None for ``ratings``, any will do.
+        With None for ``ratings``, any will do. ``with_studies`` lets the packages of studies change.
         """
+        edited = self._edited(despite_annotations, with_studies)
+        if ratings is not None:
+            self._require_none(read_back.rating_differences(ratings, read_back.ratings(edited.model)))
+        self._require_none(read_back.result_differences(results, stored_in(edited.model)))
+        return edited
+
+    def read_back_study(self, studied: Model, packages: Collection[str]) -> None:
+        """Raises ``InputError`` unless the edited project alone says what the old one says with its study."""
+        edited = self._edited(False, True).model
+        self._require_none(read_back.model_differences(studied, edited, packages))
+        results = ([stored for stored in stored_in(model) if stored.subject] for model in (studied, edited))
+        self._require_none(read_back.result_differences(*results))
+
+    def _edited(self, despite_annotations: bool, with_studies: bool) -> Project:
         self.diagnostics.raise_if_errors()
         problems = Diagnostics()
         try:
@@ -125,14 +134,13 @@ class Draft:
         generated = {
             str(path) for path, data in self._new.items() if data is None or path not in self._sources
         }
-        differences = chain(
-            read_back.structure_differences(self.project.graphs.values(), edited.graphs.values(), generated),
-            () if ratings is None else read_back.rating_differences(ratings, read_back.ratings(edited.model)),
-            read_back.result_differences(results, stored_in(edited.model)),
-        )
+        old, new = self.project.graphs.values(), edited.graphs.values()
+        self._require_none(read_back.structure_differences(old, new, generated, with_studies))
+        return edited
+
+    def _require_none(self, differences: Iterable[str]) -> None:
         if found := list(islice(differences, _DIFFERENCES_SHOWN)):
             raise self._not_as_intended(found)
-        return edited
 
     def save(self, destination: Destination) -> dict[Path, tuple[bytes | None, bytes | None]]:
         """Returns each changed file, before and after."""
@@ -148,8 +156,12 @@ class Draft:
         return {path: (self._old[path], data) for path, data in self._new.items()}
 
     def _require_no_strangers(self) -> None:
+        known = {
+            *self._sources,
+            *(path for part in self.parts for path in part.editor.companions(part.graph)),
+        }
         for path in self._new:
-            if path not in self._sources and self._old[path] is not None:
+            if path not in known and self._old[path] is not None:
                 cause = (
                     "mbse-hra needs a file of this name here, and this one was not read as part of the model"
                 )
@@ -179,9 +191,7 @@ class Draft:
 
     def _not_as_intended(self, differences: Iterable[str]) -> InputError:
         at = Location(str(next(iter(self._new), self.project.paths[0])))
-        remedy = (
-            "nothing was written; keep the ratings in a worksheet, and report this as a fault of mbse-hra"
-        )
+        remedy = "nothing was written; go on with --with, and report this as a fault of mbse-hra"
         for difference in islice(differences, _DIFFERENCES_SHOWN):
             cause = f"the edited model does not read back as intended: {difference[:600]}"
             self.diagnostics.error(Rule.READ_BACK_FAILED, at, cause, remedy)

@@ -1,4 +1,4 @@
-"""Edits a project's own files: ratings in, results in, and both out again."""
+"""Edits a project's own files: a study in, results in, and both out again."""
 
 from __future__ import annotations
 
@@ -8,21 +8,28 @@ from itertools import islice
 from pathlib import Path
 
 from mbse_hra.analyses.options import Options
-from mbse_hra.analyses.run import run_study
 from mbse_hra.api.analyzing import Analysis, analyze
 from mbse_hra.api.drafts import CONVERT, Destination, Draft
 from mbse_hra.api.formats import find_models
 from mbse_hra.api.keeping_going import refuse_affected
-from mbse_hra.api.loading import PathLike, Paths, Project, as_paths, as_project, read_project
+from mbse_hra.api.loading import (
+    PathLike,
+    Paths,
+    Project,
+    as_paths,
+    as_project,
+    load_without,
+    read_project,
+    with_study,
+)
+from mbse_hra.api.storable import check_storable
 from mbse_hra.binding.profile import HRA_PROFILE
 from mbse_hra.editing import losses, read_back, requests
 from mbse_hra.editing.diffs import file_diff
-from mbse_hra.exchange.stored_results import stored_in, stored_verdicts, to_store
+from mbse_hra.exchange.stored_results import stored_verdicts, to_store
 from mbse_hra.exchange.study.difference import difference
 from mbse_hra.foundation.diagnostics import Diagnostic, Diagnostics, Location, refusal
 from mbse_hra.foundation.rule_ids import Rule
-from mbse_hra.model.classes import Model
-from mbse_hra.model.navigation import qualified_name
 from mbse_hra.sysml.graph import Graph
 
 
@@ -33,7 +40,7 @@ class Edit:
     changes: Mapping[Path, tuple[bytes | None, bytes | None]]
     """By its place in the model, each changed file before and after; None where there is no file."""
     count: int
-    """How many tasks' ratings changed, how many results are stored, or how many annotations were removed."""
+    """How many elements were annotated, how many results are stored, or how many annotations were removed."""
     diagnostics: tuple[Diagnostic, ...]
 
     def __repr__(self) -> str:
@@ -53,7 +60,7 @@ class Edit:
 
 def annotate(
     model: Project | Paths,
-    worksheet: PathLike,
+    worksheet: Paths,
     *,
     output: PathLike | None = None,
     in_place: bool = False,
@@ -61,35 +68,38 @@ def annotate(
     overwrite: bool = False,
     catalogues: Iterable[PathLike] = (),
 ) -> Edit:
-    """Writes a worksheet's ratings into the model, so that it gives the same results without the sheet.
+    """Writes a study into the model, so that it gives the same results without the study's files.
 
-    Give ``output``, a folder for a complete copy, or set ``in_place``, or ``dry_run`` to write nothing.
-    ``overwrite`` allows different files in ``output`` to be replaced. Raises ``InputError``, and writes
-    nothing, if a changed task cannot be computed or the edited files do not read back as intended.
+    ``worksheet`` is a worksheet or a side file, or several. Give ``output``, a folder for a complete copy,
+    or set ``in_place``, or ``dry_run`` to write nothing. ``overwrite`` allows different files in ``output``
+    to be replaced. Raises ``InputError``, and writes nothing, if the study is wrong, a changed task cannot be
+    computed or the edited files do not read back as intended.
     """
-    from mbse_hra.exchange.worksheet.overlay import apply_worksheet
-    from mbse_hra.exchange.worksheet.reading import read_worksheet
-
     destination = Destination.of(output, in_place, dry_run, overwrite)
-    draft = Draft(as_project(model))
-    diagnostics = draft.diagnostics
-    rated = draft.stored_model()
-    changes = apply_worksheet(rated, read_worksheet(Path(worksheet), diagnostics), diagnostics)
-    refuse_affected(draft.project, rated)
-    _check_tasks(rated, {task.id for task, _ in changes}, catalogues, diagnostics)
-    for task, _ in changes:
-        if not draft.can_edit(task.id):
-            cause = f"'{qualified_name(task)}' is not in a SysML file, so its ratings cannot be stored"
-            diagnostics.error(Rule.UNSUPPORTED, task.location, cause, CONVERT)
+    draft = Draft(model if isinstance(model, Project) else load_without(model, worksheet))
+    diagnostics, graphs = draft.diagnostics, [part.graph for part in draft.parts]
+    stored, studied = draft.stored_model(), with_study(draft.project, worksheet, diagnostics)
+    refuse_affected(draft.project, studied.model)
+    changes = difference(graphs, stored, studied.model, studied.study_packages)
+    check_storable(stored, studied, changes, Options(catalogues=tuple(map(Path, catalogues))), diagnostics)
+    targets = dict.fromkeys(application.target for application in changes.applications)
+    for target in targets:
+        if not draft.can_edit(target.id):
+            cause = f"'{target.name}' is not in a SysML file, so what the study says of it cannot be stored"
+            diagnostics.error(Rule.UNSUPPORTED, target.location, cause, CONVERT)
+    shares = requests.shares(changes, graphs, diagnostics)
     diagnostics.raise_if_errors()
-    graphs = [part.graph for part in draft.parts]
-    shares = requests.shares(difference(graphs, draft.stored_model(), rated), graphs, diagnostics)
-    diagnostics.raise_if_errors()
-    for (editor, graph, _), (applications, _) in zip(draft.parts, shares, strict=True):
-        if applications:
-            draft.add(editor.annotate(graph, HRA_PROFILE, applications, diagnostics))
-    draft.read_back(read_back.ratings(rated), stored_in(rated))
-    return Edit(draft.save(destination), len(changes), tuple(diagnostics))
+    count = len(targets) + sum(1 for _ in Graph(changes.additions).walk()) - len(changes.additions)
+    for kind, (editor, graph, _), (applications, additions) in zip(
+        draft.project.graphs, draft.parts, shares, strict=True
+    ):
+        if kind == "xmi":
+            requests.fit_to_uml(additions, studied.model, diagnostics)
+        if applications or additions:
+            draft.add(editor.annotate(graph, HRA_PROFILE, applications, diagnostics, additions))
+    draft.read_back_study(studied.model, {package.name for package in changes.additions})
+    saved = draft.save(destination)
+    return Edit(saved, count if saved else 0, tuple(diagnostics))
 
 
 def write_back(
@@ -111,15 +121,22 @@ def write_back(
     diagnostics.extend(analysis.diagnostics)
     results = to_store(analysis.results, stored_verdicts(analysis.verdicts))
     kept = [stored for stored in results if stored.subject and draft.can_edit(stored.subject.id)]
-    if len(kept) < len(results):
-        cause = f"results about elements outside the SysML files ({len(results) - len(kept)}) are not stored"
+    own = {element.id for element in Graph(project.study_packages).walk()}
+    unwritten = sum(
+        s.subject is not None and s.subject.id in own and not draft.can_edit(s.subject.id) for s in results
+    )
+    if outside := len(results) - len(kept) - unwritten:
+        cause = f"results about elements outside the SysML files ({outside}) are not stored"
         at = Location(str(next(iter(project.imported or project.paths))))
         diagnostics.warning(Rule.NOT_CARRIED_OVER, at, cause, CONVERT)
-    ratings = read_back.ratings(draft.stored_model() if project.worksheet else project.model)
-    if project.worksheet and ratings != read_back.ratings(project.model):
-        cause = "the stored results rest on ratings that only this worksheet has"
-        remedy = "run `mbse-hra annotate` with it, so that the model alone gives them"
-        diagnostics.warning(Rule.NOT_CARRIED_OVER, Location(str(project.worksheet)), cause, remedy)
+    alone = draft.stored_model() if project.study_files else project.model
+    if unwritten or (project.study_files and next(read_back.model_differences(project.model, alone), None)):
+        cause = "the stored results rest on input that only this worksheet or side file has"
+        if unwritten:
+            cause = f"results about elements that only the study has ({unwritten}) are not stored"
+        remedy = "run `mbse-hra annotate` with it first, so that the model alone gives them"
+        diagnostics.warning(Rule.NOT_CARRIED_OVER, Location(str(project.study_files[0])), cause, remedy)
+    ratings = read_back.ratings(alone)
     for editor, graph, elements in draft.parts:
         draft.add(editor.write_notes(graph, HRA_PROFILE, requests.notes(kept, elements), diagnostics))
     draft.read_back(ratings, kept)
@@ -156,7 +173,7 @@ def strip(
     if results_only or everything:
         ratings = read_back.ratings(draft.stored_model())
         intended = {key: tags for key, tags in ratings.items() if results_only or not draft.can_edit(key[0])}
-    stripped = draft.read_back(intended, (), despite_annotations=True)
+    stripped = draft.read_back(intended, (), despite_annotations=True, with_studies=not results_only)
     removed = _annotations(draft.project.graphs.values()) - _annotations(stripped.graphs.values())
     if not (results_only or everything):
         losses.report_removed_ratings(draft.stored_model(), stripped.model, diagnostics)
@@ -168,21 +185,6 @@ def strip(
             remedy = "other tools need the library to read them; `mbse-hra init DIR` gives you a copy"
             diagnostics.note(Rule.NOT_CARRIED_OVER, Location(str(path)), cause, remedy)
     return Edit(changes, max(removed, 0), tuple(diagnostics))
-
-
-def _check_tasks(
-    model: Model, changed: set[str], catalogues: Iterable[PathLike], diagnostics: Diagnostics
-) -> None:
-    """Reports what keeps the changed tasks from being computed. The rest of the model may be unfinished."""
-    if not changed:
-        return
-    found = Diagnostics()
-    options = Options(catalogues=tuple(map(Path, catalogues)))
-    study = run_study(model, (), options, found, only=["tasks"])
-    heirs = (e for e in study.elements if any(holder.id in changed for holder in study.occurrences.kinds(e)))
-    # A cell in error was left out, and would now be reported as missing.
-    reported = set(map(qualified_name, heirs)).difference(error.element for error in diagnostics.errors)
-    diagnostics.extend(d for d in found if d.element in reported or (d.severity == "error" and not d.element))
 
 
 def _load_despite_annotations(paths: Paths, keep_going: bool) -> Project:

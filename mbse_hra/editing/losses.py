@@ -19,11 +19,12 @@ def report_removed_ratings(before: hra.Model, after: hra.Model, diagnostics: Dia
         (element, annotation)
         for element in walk(before)
         for annotation in element.annotations
-        if not isinstance(annotation, hra.StoredResult) and (element.id, type(annotation)) not in kept
+        if not isinstance(annotation, hra.StoredResult | hra.StudyPackage)
+        and (element.id, type(annotation)) not in kept
     ]
     if not removed:
         return
-    cause = f"the ratings that annotate added ({len(removed)}) go as they now are, with any later change"
+    cause = f"the annotations that annotate added ({len(removed)}) go as they now are, with any later change"
     remedy = "to keep them, use --results-only, or first save them with `mbse-hra worksheet`"
     diagnostics.warning(Rule.NOT_CARRIED_OVER, None, cause, remedy)
     for element, annotation in removed:

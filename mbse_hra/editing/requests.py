@@ -5,13 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping
 
 from mbse_hra.binding.unbinder import graph_tags
+from mbse_hra.exchange.fitting.sysml1 import fit_sysml1
 from mbse_hra.exchange.stored_results import Stored
 from mbse_hra.exchange.study.difference import Difference
 from mbse_hra.foundation.diagnostics import Diagnostics
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.model.annotations import info
+from mbse_hra.model.classes import Model
+from mbse_hra.model.navigation import walk
 from mbse_hra.sysml.edits import Application, Note, is_study_package, referents
-from mbse_hra.sysml.graph import Element, Graph
+from mbse_hra.sysml.graph import Element, Graph, Kind
 
 
 def shares(whole: Difference, graphs: list[Graph], diagnostics: Diagnostics) -> list[Difference]:
@@ -39,6 +42,17 @@ def shares(whole: Difference, graphs: list[Graph], diagnostics: Diagnostics) -> 
         )
         for graph in graphs
     ]
+
+
+def fit_to_uml(additions: list[Element], studied: Model, diagnostics: Diagnostics) -> None:
+    """Reshapes a study's packages as ``convert`` would. An earlier one's comments stay where they are."""
+    routes = {element.id: element.routes for element in walk(studied)}
+    for element in Graph(additions).walk():
+        element.children = [child for child in element.children if child.kind is not Kind.COMMENT]
+        element.routes = routes.get(element.id, ())
+    found = Diagnostics()
+    fit_sysml1(Graph(additions), found)
+    diagnostics.extend(said for said in found if said.severity != "note")
 
 
 def notes(results: Iterable[Stored], elements: Mapping[str, Element]) -> list[Note]:

@@ -144,7 +144,7 @@ def test_a_second_write_back_updates_results_and_drops_orphans(model):
 
 def test_results_that_the_model_alone_does_not_give_are_flagged(cli, model, sheet):
     result = succeed(cli, "write-back", model, "--with", sheet, "--set", "close.hep=0.5", "--in-place")
-    assert "rest on ratings that only this worksheet has" in result.stderr
+    assert "rest on input that only this worksheet or side file has" in result.stderr
     assert "rest on --set" in result.stderr
     assert stored(model)["Plant::Respond::close"].value == 0.5
 

@@ -1,5 +1,6 @@
 """The round trip on generated models, with awkward names, texts, encodings and line ends."""
 
+from math import prod
 from xml.sax.saxutils import quoteattr
 
 import pytest
@@ -11,6 +12,7 @@ from mbse_hra.model.annotations import own
 from mbse_hra.model.classes import Assessment
 from mbse_hra.model.navigation import walk
 from tests.support.round_trip import RATINGS, check_round_trip
+from tests.support.study_round_trip import check_study_round_trip, tree_study
 
 _PIECES = (
     "a",
@@ -107,3 +109,37 @@ def test_the_laws_hold(cli, tmp_path_factory, form, tasks, encoding, line_end, f
         (folder / file).write_bytes(data)
     stored = [own(element, Assessment) for element in walk(load(folder).model)]
     assert [assessment.rationale for assessment in stored if assessment] == rationales
+
+
+studies = st.builds(
+    dict,
+    gate=st.sampled_from(["orGate", "andGate"]),
+    events=st.dictionaries(
+        texts.map("e{}e".format), st.sampled_from([0.0, 1e-05, 0.25]), min_size=1, max_size=3
+    ),
+    text=texts.filter(lambda text: "*/" not in text),
+)
+
+
+@pytest.mark.parametrize("form", [sysml2, papyrus, cameo])
+@settings(max_examples=2, phases=[Phase.generate])
+@given(
+    studies=st.lists(studies, min_size=2, max_size=2),
+    encoding=st.sampled_from(["UTF-8", "windows-1252"]),
+    line_end=st.sampled_from(["\n", "\r\n"]),
+)
+def test_the_laws_hold_for_one_study_after_another(tmp_path_factory, form, studies, encoding, line_end):
+    folder = tmp_path_factory.mktemp("model")
+    name, lines = form([("", True), ("open", False)], encoding)
+    # SysML v2 text has no escape for a letter that its encoding lacks.
+    (folder / name).write_bytes(line_end.join(lines).encode("UTF-8" if form is sysml2 else encoding))
+    action = "open1" if form is sysml2 else "open"
+    paths = [tmp_path_factory.mktemp("study") / "study.sysml" for _ in studies]
+    for path, study in zip(paths, studies, strict=True):
+        # Names that differ only in their blanks are namesakes.
+        study["events"] = {" ".join(name.split()): p for name, p in study["events"].items()}.items()
+        path.write_text(tree_study(action, **study), encoding="utf-8")
+    for found, study in zip(check_study_round_trip(folder, [folder / name], *paths), studies, strict=True):
+        inputs = [0.01, *(p for _, p in study["events"])]
+        expected = prod(inputs) if study["gate"] == "andGate" else 1 - prod(1 - p for p in inputs)
+        assert found["spill"] == pytest.approx(expected)

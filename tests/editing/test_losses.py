@@ -13,7 +13,7 @@ def test_strip_quotes_a_rating_that_was_edited_after_annotate(cli, model, sheet,
     path.write_bytes(path.read_bytes().replace(b"0.0123", b"0.04").replace(b"a guess", b"from the trials"))
     assert "not-carried-over" not in succeed(cli, "strip", path, "--results-only", "--in-place").stderr
     said = succeed(cli, "strip", path, "--in-place").stderr
-    assert "warning[not-carried-over]: the ratings that annotate added (1) go as they now are" in said
+    assert "warning[not-carried-over]: the annotations that annotate added (1) go as they now are" in said
     (line,) = (line for line in said.splitlines() if "'close' loses Direct" in line)
     assert "hep = 0.04" in line and "rationale = 'from the trials'" in line
 

@@ -126,7 +126,7 @@ def test_a_users_file_with_the_name_of_ours_is_left(cli, model, sheet):
 @pytest.mark.parametrize(
     ("function", "old", "new", "message"),
     [
-        ("annotate", b"0.01", b"0.02", "reads as {'hep': 0.02}, not {'hep': 0.01}"),
+        ("annotate", b"0.01", b"0.02", "close differs in its Direct"),
         ("annotate", b"action diagnose;", b"", "Plant::Respond::diagnose is gone"),
         ("annotate", b"action diagnose;", b"action diagnose; action extra;", "appeared"),
         ("annotate", b"action diagnose;", b"action diagnose { doc /* x */ }", "the documentation of"),

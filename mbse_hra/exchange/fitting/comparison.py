@@ -26,16 +26,19 @@ class Difference(NamedTuple):
     """Those that differ in the element's counterpart; empty if it has none."""
 
 
-def differences(model: hra.Model, other: hra.Model) -> list[Difference]:
-    """The elements of ``model`` that have no equal in ``other``. Documentation is not compared."""
+def differences(model: hra.Model, other: hra.Model, name: _Namer | None = None) -> list[Difference]:
+    """The elements of ``model`` that have no equal in ``other``. Documentation is not compared.
+
+    ``name`` says what an element is known by, in place of its qualified name.
+    """
     unmatched: dict[_Facts, int] = defaultdict(int)
     namesakes: dict[Hashable, _Facts] = {}
-    intended = _described(model)
+    intended = _described(model, name)
     routed = {facts[0] for element, facts in intended if element.routes}
-    for _, facts in _described(other):
+    for _, facts in _described(other, name):
         if facts[0] not in routed:
             # The reader of SysML v2 notes from where a link sees an inherited end, which changes no meaning.
-            facts = tuple((name, () if name == "routes" else value) for name, value in facts)
+            facts = tuple((fact, () if fact == "routes" else value) for fact, value in facts)
         unmatched[facts] += 1
         namesakes[facts[0]] = facts
     found = []
@@ -47,7 +50,7 @@ def differences(model: hra.Model, other: hra.Model) -> list[Difference]:
     return found
 
 
-def _described(model: hra.Model) -> list[tuple[hra.Element, _Facts]]:
+def _described(model: hra.Model, name: _Namer | None) -> list[tuple[hra.Element, _Facts]]:
     @cache
     def path(element: hra.Element | None) -> str:
         if element is None:
@@ -60,7 +63,7 @@ def _described(model: hra.Model) -> list[tuple[hra.Element, _Facts]]:
         outer = "" if kind in RELATIONSHIPS else path(element.owner)
         return f"{outer}::{kind if plain else label(element)}"
 
-    return [(element, _facts(element, path)) for element in walk(model) if _counts(element)]
+    return [(element, _facts(element, name or path)) for element in walk(model) if _counts(element)]
 
 
 def _counts(element: hra.Element) -> bool:
@@ -92,7 +95,7 @@ def _facts(element: hra.Element, path: _Namer) -> _Facts:
         **{name: _meaning(fields.get(name, "")) for name in ("guard", "value", "effect", "exit_effect")},
     }
     for annotation in element.annotations:
-        values = tags(annotation).items()
+        values = ((n, tuple(sorted(v)) if n == "parameters" else v) for n, v in tags(annotation).items())
         facts[type(annotation).__name__] = tuple((name, _tag(value, path)) for name, value in values)
     return tuple(sorted(facts.items(), key=lambda fact: (fact[0] != "name", fact[0])))
 

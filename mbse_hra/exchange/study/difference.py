@@ -11,10 +11,9 @@ from mbse_hra.binding.unbinder import graph_tags, unbind
 from mbse_hra.model import classes as hra
 from mbse_hra.model.annotations import info, tags
 from mbse_hra.model.navigation import walk
+from mbse_hra.sysml.copies import redirect
 from mbse_hra.sysml.edits import Application, Tags, is_study_package
 from mbse_hra.sysml.graph import Annotation, Element, Graph, Tag
-
-_LINKS = ("owner", "children", "definition", "generals", "subsetted", "performers", "sources", "targets")
 
 
 class Difference(NamedTuple):
@@ -58,17 +57,12 @@ def difference(
 
 def _redirect(copy: Element, bound: hra.Element | None, elements: Mapping[str, Element]) -> None:
     """Has a copy refer to ``elements``, and gives it its typed annotations, which rating rows may change."""
-
-    def twin(value: Any) -> Any:
-        if type(value) in (list, tuple):
-            return [twin(item) for item in value]
-        return elements.get(value.id, value) if isinstance(value, Element) else value
-
-    for name in _LINKS:
-        setattr(copy, name, twin(getattr(copy, name)))
-    copy.paths = {key: twin(paths) for key, paths in copy.paths.items()}
+    redirect(copy, lambda other: elements.get(other.id, other))
+    copy.owner = copy.owner and elements[copy.owner.id]
+    members = (child for child in copy.children if all(a.name != "StoredResult" for a in child.annotations))
+    copy.children = [elements[child.id] for child in members]
     written = {
-        (annotation.name, name): Tag(tuple(twin(tag.values)), tag.location, twin(tag.paths))
+        (annotation.name, name): tag
         for annotation in copy.annotations
         for name, tag in annotation.tags.items()
     }

@@ -16,6 +16,7 @@ from mbse_hra.sysml.xmi.draft import Draft
 from mbse_hra.sysml.xmi.metaclasses import metaclass_of
 from mbse_hra.sysml.xmi.model_file import ModelFile
 from mbse_hra.sysml.xmi.parts import Part, relative_uri
+from mbse_hra.sysml.xmi.profile_renewal import renew
 from mbse_hra.sysml.xmi.revision import Revision
 from mbse_hra.sysml.xmi.scanner import Document, Node
 from mbse_hra.sysml.xmi.spelling import Markup, Pointer
@@ -95,7 +96,7 @@ def remove_profile_file(revision: Revision, path: Path, withdrawn: set[Path]) ->
         if any(p.is_symlink() and p not in others for p in beside):
             return
         others = {p: read_bytes(p) for p in beside if p not in others} | others
-        copy = others.get(path) or read_bytes(path)
+        copy = revision.side_files.get(path) or others.get(path) or read_bytes(path)
         unchanged = copy == shipped.read_bytes() or hashlib.sha256(copy).hexdigest() in _RELEASED_COPIES
     except (OSError, InputError):
         return
@@ -114,14 +115,24 @@ def namespaces(revision: Revision, document: Document, own: set[str]) -> tuple[s
     return own - in_use, in_use
 
 
-def check_copy(revision: Revision, part: Part, copy: Node) -> None:
-    """A tool would silently drop what an older copy of the profile lacks."""
-    if lacking := missing_from(revision, part, copy):
-        cause = f"this copy of the {revision.profile.name} profile is older, and has no {lacking}"
-        raise refusal(Rule.UNSUPPORTED, copy.location, cause, "replace it with the one from `mbse-hra init`")
+def check_copy(revision: Revision, part: Part, copy: Node, file: ModelFile | None = None) -> None:
+    """A tool would silently drop what an older copy of the profile lacks, so that is added to the copy."""
+    if (lacking := missing_from(revision, part, copy)) and not extend_copy(revision, part, copy, file):
+        what = " in ".join(reversed(lacking))
+        cause = f"this copy of the {revision.profile.name} profile is older, and has no {what}"
+        remedy = "replace it with the one from `mbse-hra init`"
+        if file is None and copy.document not in revision.drafts:
+            remedy = f"add its file to the command line, or {remedy}"
+        raise refusal(Rule.UNSUPPORTED, copy.location, cause, remedy)
 
 
-def missing_from(revision: Revision, part: Part, copy: Node) -> str:
+def extend_copy(revision: Revision, part: Part, copy: Node, file: ModelFile | None = None) -> bool:
+    needed = revision.profile.xmi_id(*missing_from(revision, part, copy))
+    return renew(revision, file or revision.workspace.file_of[copy.document], copy, needed)
+
+
+def missing_from(revision: Revision, part: Part, copy: Node) -> tuple[str, ...]:
+    """A stereotype that the part needs and the copy lacks, or a stereotype and such a tag."""
     defined = {
         node.name: {item.name for item in node.all("ownedAttribute")}
         for node in copy.descendants()
@@ -129,14 +140,14 @@ def missing_from(revision: Revision, part: Part, copy: Node) -> str:
     }
     for _, _, stereotype, tags in revision.additions.get(part, ()):
         if stereotype not in defined:
-            return stereotype
+            return (stereotype,)
         for tag, values in tags.items():
             if values and tag not in defined[stereotype]:
-                return f"{tag} in {stereotype}"
+                return stereotype, tag
     for _, stereotype, tag in revision.changes.get(part, ()):
         if tag not in defined.get(stereotype, ()):
-            return f"{tag} in {stereotype}"
-    return ""
+            return stereotype, tag
+    return ()
 
 
 def own_profile_in(revision: Revision, file: ModelFile) -> Node | None:
@@ -191,12 +202,14 @@ def _provide(revision: Revision, part: Part) -> _Mount:
     path = origin.with_name(shipped.name)
     candidates = (file for file in revision.workspace.files if (file.dialect == "papyrus") == papyrus)
     copy = next((node for file in candidates if (node := own_profile_in(revision, file))), None)
+    unread = None
     if copy is None and os.path.lexists(path):
         if path.is_symlink() or not path.is_file():
             cause = f"the {profile.name} profile belongs here, but this is a link or is no file"
             remedy = "rename it or, if it is a link to the profile, name it on the command line"
             raise refusal(Rule.WRITE_FAILED, Location(str(path)), cause, remedy)
-        copy = own_profile_in(revision, ModelFile(path, read_bytes(path), given=False))
+        unread = ModelFile(path, read_bytes(path), given=False)
+        copy = own_profile_in(revision, unread)
         if copy is None:
             cause = f"this file is in the way of the {profile.name} profile, which has the same name"
             raise refusal(Rule.WRITE_FAILED, Location(str(path)), cause, "rename it")
@@ -205,7 +218,7 @@ def _provide(revision: Revision, part: Part) -> _Mount:
         part.draft.record.add(_PROFILE_FILE)
         definition = f"{path.name}#{profile.epackage_id}" if papyrus else ""
         return _Mount(Pointer(profile.xmi_id(), path.name, "Profile"), profile.uri, definition)
-    check_copy(revision, part, copy)
+    check_copy(revision, part, copy, unread)
     uri = "" if copy.document is part.document else relative_uri(copy.document.path, origin)
     if not papyrus:
         return _Mount(Pointer(copy.id, uri, "Profile"), profile.uri, "")

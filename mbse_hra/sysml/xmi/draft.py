@@ -44,6 +44,7 @@ class Draft:
         self._new_attributes: dict[str, str] = {}
         self._new_tops: list[tuple[Node, list[Markup]]] = []
         self._new_ids: set[str] = set()
+        self._located: set[str] = set()
 
     @property
     def was_edited(self) -> bool:
@@ -61,9 +62,9 @@ class Draft:
         self._new_ids.add(wanted)
         return wanted
 
-    def add_top(self, after: Node, markups: list[Markup]) -> None:
+    def add_top(self, after: Node, markups: list[Markup], first: bool = False) -> None:
         """Adds elements beside the model, which is wrapped in ``xmi:XMI`` if it is the root."""
-        self._new_tops.append((after, markups))
+        self._new_tops.insert(0 if first else len(self._new_tops), (after, markups))
 
     def append(self, parent: Node, markup: Markup) -> None:
         """Appends to one of the user's elements."""
@@ -87,20 +88,24 @@ class Draft:
         """Says where a namespace is defined, unless the document does."""
         root = self.document.root
         key = f"{self.declare(_XSI, 'xsi')}:schemaLocation"
-        if namespace in schema_locations(self.document) or key in self._new_attributes:
+        if namespace in schema_locations(self.document) or namespace in self._located:
             return
+        self._located.add(namespace)
         self.record.add("schemaLocation")
         if key in root.attributes and self.document.is_wrapped:
             _, end = self.splices.value_span(root, key)
             self.splices.replace(end, end, quoted(f" {namespace} {href}", chr(self.document.data[end]))[1:-1])
         else:
-            self._new_attributes[key] = f"{root.attributes.get(key, '')} {namespace} {href}".lstrip()
+            earlier = self._new_attributes.get(key) or root.attributes.get(key, "")
+            self._new_attributes[key] = f"{earlier} {namespace} {href}".lstrip()
 
     def withdraw(self, unused: set[str], in_use: set[str]) -> None:
         """Takes back the declarations on record, and those of ``unused`` namespaces."""
         root, splices = self.document.root, self.splices
+        # A user may since have applied SysML's stereotypes under a namespace that a study brought.
+        needed = in_use | {child.namespace() for child in root.children if child not in splices.removed}
         for key, value in root.attributes.items():
-            if key.startswith("xmlns:") and value not in in_use and (key in self.record or value in unused):
+            if key.startswith("xmlns:") and value not in needed and key in self.record:
                 unused = unused | {value}
         located = self._unlocate(unused | (in_use if "schemaLocation" in self.record else set()))
         for key, value in root.attributes.items():

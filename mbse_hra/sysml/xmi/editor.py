@@ -6,47 +6,65 @@ If anything is wrong, it is reported to ``diagnostics`` and no file changes.
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 from mbse_hra.foundation.diagnostics import Diagnostics, InputError, refusal
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.sysml.edits import Application, Files, Note, Tags
-from mbse_hra.sysml.graph import Element, Graph
+from mbse_hra.sysml.graph import Annotation, Element, Graph
 from mbse_hra.sysml.profile import Profile
 from mbse_hra.sysml.xmi.applications import is_note
 from mbse_hra.sysml.xmi.notes import replace_notes
+from mbse_hra.sysml.xmi.profile_renewal import undo_renewals
 from mbse_hra.sysml.xmi.profile_upkeep import keep_profile_in_step
 from mbse_hra.sysml.xmi.reader import XmiGraph
 from mbse_hra.sysml.xmi.revision import Revision
 from mbse_hra.sysml.xmi.scanner import Node
+from mbse_hra.sysml.xmi.study_packages import StudyPackage
+from mbse_hra.sysml.xmi.study_removal import remove_studied, studied_nodes
 
 _PAPYRUS_COMPANIONS = (".notation", ".di", ".sash", ".properties")
 
 
 def annotate(
-    graph: Graph, profile: Profile, applications: Sequence[Application], diagnostics: Diagnostics
+    graph: Graph,
+    profile: Profile,
+    applications: Sequence[Application],
+    diagnostics: Diagnostics,
+    additions: Sequence[Element] = (),
 ) -> Files:
+    """``additions`` must hold only what UML allows where it stands, and are changed."""
+
     def edit(revision: Revision) -> None:
+        packages = [StudyPackage(revision, package, applications) for package in additions]
+        gone = [node for package in packages for node in package.write()]
+        own = [change for package in packages for element in package.elements for change in _stated(element)]
         problems = Diagnostics()
-        for (target, stereotype), (fresh, tags) in _merged(applications).items():
+        for (target, stereotype), (fresh, tags) in _merged([*applications, *own]).items():
             try:
                 _annotate(revision, target, stereotype, tags, fresh)
             except InputError as error:
                 problems.extend(error.diagnostics)
         problems.raise_if_errors()
+        remove_studied(revision, gone)
 
     return _revise(graph, profile, diagnostics, edit)
 
 
 def write_notes(graph: Graph, profile: Profile, notes: Sequence[Note], diagnostics: Diagnostics) -> Files:
-    return _revise(graph, profile, diagnostics, lambda revision: replace_notes(revision, notes))
+    def edit(revision: Revision) -> None:
+        revision.is_about_notes = True
+        replace_notes(revision, notes)
+
+    return _revise(graph, profile, diagnostics, edit)
 
 
 def strip(
     graph: Graph, profile: Profile, diagnostics: Diagnostics, *, notes_only: bool, everything: bool
 ) -> Files:
     def edit(revision: Revision) -> None:
+        revision.is_about_notes = notes_only
         replace_notes(revision, ())
         for draft in () if notes_only else revision.drafts.values():
             if everything:
@@ -61,6 +79,9 @@ def strip(
                 diagnostics.warning(Rule.UNSUPPORTED, node.location, cause, "remove it in the modelling tool")
             elif everything or revision.is_ours(node):
                 revision.remove(node)
+        if not notes_only:
+            remove_studied(revision, studied_nodes(revision))
+            undo_renewals(revision)
 
     return _revise(graph, profile, diagnostics, edit)
 
@@ -94,6 +115,19 @@ def _revise(
         return {}
 
 
+def _stated(element: Element) -> Iterator[Application]:
+    """What makes an added element's annotations the only ones that its node has."""
+    yield from (Application(element, annotation.name, None) for annotation in _existing(element))
+    for annotation in element.annotations:
+        yield Application(element, annotation.name, {name: t.values for name, t in annotation.tags.items()})
+
+
+def _existing(target: Element) -> Sequence[Annotation]:
+    """As the files have them, also for an added element that takes the place of another."""
+    node = target.handle
+    return node.element.annotations if isinstance(node, Node) and node.element else ()
+
+
 def _merged(applications: Sequence[Application]) -> dict[tuple[Element, str], tuple[bool, Tags | None]]:
     """What the requests for each application come to, and whether one of them removed it first."""
     merged: dict[tuple[Element, str], tuple[bool, Tags | None]] = {}
@@ -104,7 +138,7 @@ def _merged(applications: Sequence[Application]) -> dict[tuple[Element, str], tu
 
 
 def _annotate(revision: Revision, target: Element, stereotype: str, tags: Tags | None, fresh: bool) -> None:
-    existing = [annotation for annotation in target.annotations if annotation.name == stereotype]
+    existing = [annotation for annotation in _existing(target) if annotation.name == stereotype]
     if tags is None:
         for annotation in existing:
             assert isinstance(annotation.handle, Node)
@@ -117,7 +151,9 @@ def _annotate(revision: Revision, target: Element, stereotype: str, tags: Tags |
     revision.check_text(target, tags)
     if fresh:
         tags = {name: tags.get(name, ()) for name in revision.profile.stereotypes[stereotype].tags}
-    if not existing:
+    if not existing and (added := revision.added.get(target)):
+        revision.add(added.id, added.place, stereotype, tags)
+    elif not existing:
         node = revision.node_to_edit(target)
         revision.add(node.id, node, stereotype, tags)
     # Where a stereotype is applied twice, a tag changes wherever it is set, and a new one joins the first.

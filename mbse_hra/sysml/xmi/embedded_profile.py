@@ -12,10 +12,18 @@ from urllib.parse import unquote
 
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.sysml.profile import Profile
-from mbse_hra.sysml.xmi.applied_profile import check_copy, missing_from, namespaces, own_profile_in
+from mbse_hra.sysml.xmi.applications import is_note
+from mbse_hra.sysml.xmi.applied_profile import (
+    check_copy,
+    extend_copy,
+    missing_from,
+    namespaces,
+    own_profile_in,
+)
 from mbse_hra.sysml.xmi.draft import Draft
 from mbse_hra.sysml.xmi.model_file import SHARED_PART, ModelFile
 from mbse_hra.sysml.xmi.parts import Part, is_package, relative_uri, resource_uri, shared_roots
+from mbse_hra.sysml.xmi.profile_renewal import copy_of
 from mbse_hra.sysml.xmi.revision import Revision
 from mbse_hra.sysml.xmi.scanner import Document, Node
 from mbse_hra.sysml.xmi.spelling import Markup, table_rows
@@ -36,7 +44,7 @@ class EmbeddedProfiles:
         self._revision = revision
         self._mark = revision.own_id("embedded", "")
         self._new: dict[ModelFile, Part] = {}
-        self._renewed: set[Node] = set()
+        self._replaced: set[Node] = set()
         self._rows: dict[Part, Node | None] = {}
 
     def provide(self, part: Part) -> str:
@@ -46,7 +54,7 @@ class EmbeddedProfiles:
         if home.copy is not None and (_is_incomplete(home.copy) or missing_from(revision, part, home.copy)):
             self._renew(part, home.copy)
         prefix = self._prefix(part, home) if part in revision.additions else ""
-        wanted: dict[str, Markup] = {}
+        wanted = dict(revision.rows.get(part, {}))
         for _, _, stereotype, tags in revision.additions.get(part, ()):
             names = [name for name, values in tags.items() if values]
             wanted |= self._spell(f"{prefix}:{stereotype}", stereotype, names, home)
@@ -64,6 +72,9 @@ class EmbeddedProfiles:
         if table is None or part.table is None:
             return
         used = set(self._names_in_use(part))
+        if revision.is_about_notes:
+            notes = {name for name in revision.profile.stereotypes if is_note(name, revision.profile)}
+            used.update(row.name for row in table.children if notes.isdisjoint(row.name.split(":")))
         embedded = withdrawn and any(self._mark in document.ids for document in part.file.documents)
         for row in table.children:
             item = _recorded(part, row.name)
@@ -154,11 +165,12 @@ class EmbeddedProfiles:
         return _Home(_uri(part.file, self._new[part.file].is_shared, part.file))
 
     def _renew(self, part: Part, copy: Node) -> None:
-        draft = self._revision.drafts.get(copy.document)
+        revision = self._revision
+        draft = revision.drafts.get(copy.document)
         if draft is None or self._mark not in copy.document.ids:
-            check_copy(self._revision, part, copy)
-        elif copy not in self._renewed:
-            self._renewed.add(copy)
+            check_copy(revision, part, copy)
+        elif copy not in self._replaced and (_is_incomplete(copy) or not extend_copy(revision, part, copy)):
+            self._replaced.add(copy)
             draft.splices.insert_after(copy, [self._copy(copy.document)])
             draft.splices.remove(copy)
 
@@ -206,12 +218,13 @@ class EmbeddedProfiles:
     def _names_in_use(self, part: Part) -> Iterator[str]:
         revision, removed = self._revision, part.draft.splices.removed | part.draft.displaced.restored
         for node in part.applications:
-            if node in revision.stereotypes_of and node not in removed:
+            if node not in removed and (node in revision.stereotypes_of or revision.is_ours(node)):
                 yield node.tag
                 yield from (
                     f"{node.tag}:{name}" for name in (*node.attributes, *(c.tag for c in node.children))
                 )
         yield from (f"{node.tag}:{tag}" for node, _, tag in revision.changes.get(part, ()))
+        yield from revision.rows.get(part, ())
         prefix = self._prefix(part, _Home("")) if part in revision.additions else ""
         for _, _, stereotype, tags in revision.additions.get(part, ()):
             yield f"{prefix}:{stereotype}"
@@ -221,17 +234,8 @@ class EmbeddedProfiles:
 def profile_copy(profile: Profile, uml_namespace: str, mark: str) -> Markup:
     """The profile as a package to embed. A comment with the id ``mark`` lets edits renew and remove it."""
     shipped = Document(profile.cameo_file, "", profile.cameo_file.read_bytes())
-
-    def markup(node: Node) -> Markup:
-        attributes = dict(node.attributes)
-        if "href" in attributes and uml_namespace.startswith("http://www.omg.org/spec/UML/"):
-            attributes["href"] = attributes["href"].replace(shipped.uml_namespace, uml_namespace)
-        if not node.children and not is_empty_tag(node):
-            return Markup(node.tag, attributes, text=node.text)
-        return Markup(node.tag, attributes, [markup(child) for child in node.children])
-
     # Only an opened node has its multiplicities and member ends.
-    _, attributes, children, _ = markup(shipped.ids[profile.xmi_id()].opened().root)
+    _, attributes, children, _ = copy_of(shipped.ids[profile.xmi_id()].opened().root, uml_namespace)
     text = "Embedded by mbse-hra. `mbse-hra strip` removes it when nothing uses it."
     comment = Markup("ownedComment", {"xmi:type": "uml:Comment", "xmi:id": mark, "body": text})
     return Markup("packagedElement", attributes, [comment, *children] if mark else children)

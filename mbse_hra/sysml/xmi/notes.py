@@ -37,6 +37,24 @@ def replace_notes(revision: Revision, notes: Sequence[Note]) -> None:
     for host, markups in new.items():
         _add(revision, host, markups)
     _remove(revision, [comment for comment in comments if comment not in kept], kept)
+    _remove_emptied(revision, packages)
+
+
+def remove_notes_about(revision: Revision, subjects: set[Node]) -> None:
+    comments, packages = _existing(revision)
+    about = {
+        c for c in comments if subjects.intersection(revision.workspace.references(c, "annotatedElement"))
+    }
+    about -= {node for draft in revision.drafts.values() for node in draft.splices.removed}
+    if about:
+        others = {
+            node for node in revision.graph.applications if base_of(node, revision.workspace) not in about
+        }
+        _remove(revision, [comment for comment in comments if comment in about], others)
+        _remove_emptied(revision, packages)
+
+
+def _remove_emptied(revision: Revision, packages: list[Node]) -> None:
     for package in packages:
         splices = revision.drafts[package.document].splices
         if splices.is_emptied(package):

@@ -55,9 +55,9 @@ class Part:
         )
 
     def add(self, item: Markup, after: Node | None = None) -> None:
-        """Adds an application or an extension."""
+        """Adds an application, or right ``after`` a node an extension."""
         marker = [self.extension(Markup("modelPart", {"name": SHARED_PART}))] if self.marked else []
-        self.draft.add_top(after or self._last, [*marker, item])
+        self.draft.add_top(after or self._last, [*marker, item], first=after is not None)
 
     def remove(self, item: Node) -> None:
         self.draft.splices.remove(item)

@@ -58,7 +58,7 @@ def _parts(revision: Revision, file: ModelFile) -> list[Part]:
 
 def _provide(revision: Revision, embedded: EmbeddedProfiles, part: Part) -> None:
     changes = revision.changes.get(part, ())
-    if part not in revision.additions and not changes:
+    if part not in revision.additions and not changes and part not in revision.rows:
         return
     if part.file.dialect == "cameo":
         revision.write_additions(part, embedded.provide(part))

@@ -17,7 +17,7 @@ from mbse_hra.sysml.xmi.model_file import ModelFile
 from mbse_hra.sysml.xmi.parts import Part, is_package, pointer, shared_roots
 from mbse_hra.sysml.xmi.reader import XmiGraph
 from mbse_hra.sysml.xmi.scanner import Document, Node
-from mbse_hra.sysml.xmi.spelling import UNWRITABLE, Pointer, application, scalar, tag_value
+from mbse_hra.sysml.xmi.spelling import UNWRITABLE, Markup, Pointer, application, scalar, tag_value
 from mbse_hra.sysml.xmi.splices import digest
 
 
@@ -29,6 +29,14 @@ class Addition(NamedTuple):
     """The base, or for a new element the package that it goes into."""
     stereotype: str
     tags: Tags
+
+
+class Added(NamedTuple):
+    """Where an element of a study goes."""
+
+    id: str
+    place: Node
+    metaclass: str
 
 
 def own_id(profile: Profile, what: str, *parts: str) -> str:
@@ -43,6 +51,15 @@ class Revision:
         self.additions: dict[Part, list[Addition]] = defaultdict(list)
         self.changes: dict[Part, list[tuple[Node, str, str]]] = defaultdict(list)
         """Each tag that is set in an existing application: the application, its stereotype and the tag."""
+        self.added: dict[Element, Added] = {}
+        self.updated: set[Node] = set()
+        """The existing applications whose text changes."""
+        self.rows: dict[Part, dict[str, Markup]] = defaultdict(dict)
+        """What Cameo's table needs for SysML's stereotypes, by name."""
+        self.renewed: set[Node] = set()
+        """The copies of the profile that are brought up to date."""
+        self.is_about_notes = False
+        """Whether all else must stay as it is, even a row of Cameo's table that is no longer needed."""
         self.side_files: Files = {}
         self.drafts: dict[Document, Draft] = {}
         self.parts: dict[Document, list[Part]] = {}
@@ -66,7 +83,13 @@ class Revision:
         return own_id(self.profile, what, *parts)
 
     def is_ours(self, application: Node) -> bool:
-        return application.id.startswith(self.own_id("application"))
+        """Whatever is applied to an element of a study is the study's to change."""
+        base = application.attributes.get("base_NamedElement", "")
+        return application.id.startswith(self.own_id("application")) or base.startswith(self.own_id("study"))
+
+    def is_studied(self, node: Node) -> bool:
+        """Whether ``annotate`` made this element for a study."""
+        return node.id.startswith(self.own_id("study"))
 
     def part_of(self, node: Node) -> Part:
         parts = self.parts[node.document]
@@ -111,13 +134,14 @@ class Revision:
             if _same(old, values, definitions[name]):
                 continue
             definition = definitions[name]._replace(name=renamed.get(name, name))
-            spelt = tag_value(definition, values, lambda target: self._locate(target, part)) if values else []
+            spelt = tag_value(definition, values, lambda target: self.locate(target, part)) if values else []
             splices.set_feature(node, definition.name, spelt)
             if values:
                 self.changes[part].append((node, annotation.name, name))
         text = splices.result(node)
         if text == node.document.data[node.start : node.end]:
             return
+        self.updated.add(node)
         if self.is_ours(node) or is_note(annotation.name, self.profile):
             part.draft.splices.replace(node.start, node.end, text.decode())
         else:
@@ -145,7 +169,7 @@ class Revision:
         for base_id, _, name, tags in self.additions.get(part, ()):
             own_id = part.draft.new_id(self.own_id("application", part.file.project_id, base_id, name))
             stereotype = self.profile.stereotypes[name]
-            part.add(application(prefix, stereotype, own_id, base_id, tags, lambda e: self._locate(e, part)))
+            part.add(application(prefix, stereotype, own_id, base_id, tags, lambda e: self.locate(e, part)))
 
     def remaining(self, document: Document) -> list[Node]:
         """The existing applications of the profile that a document keeps."""
@@ -176,9 +200,12 @@ class Revision:
             raise refusal(Rule.USAGE, node.location, cause, "add it to the command line")
         return self.part_of(node)
 
-    def _locate(self, target: Element, part: Part) -> Pointer:
+    def locate(self, target: Element, part: Part) -> Pointer:
+        if added := self.added.get(target):
+            found = pointer(added.place, part.document, part.file)
+            return found._replace(id=added.id, metaclass=found.metaclass and added.metaclass)
         if not isinstance(target.handle, Node):
-            cause = f"a tag would refer to '{target.name}', which is not in the XMI files"
+            cause = f"the model would refer to '{target.name}', which is not in the XMI files"
             raise refusal(Rule.UNRESOLVED_REFERENCE, target.location, cause, "refer to an element of those")
         _check_id(target.handle)
         return pointer(target.handle, part.document, part.file)
@@ -192,7 +219,9 @@ def _check_id(node: Node) -> None:
 
 def _same(old: Sequence[Value], new: Sequence[Value], definition: TagDefinition) -> bool:
     if definition.type == "reference":
-        return tuple(old) == tuple(new)
+        # An element of a study has the node of the one whose place it takes.
+        first, second = ([getattr(value, "handle", None) or value for value in side] for side in (old, new))
+        return first == second
     before, after = ([scalar(value) for value in values] for values in (old, new))
     if definition.type in ("real", "integer"):
         # A tool that saves the file again writes 0.0001 as 1.0E-4.

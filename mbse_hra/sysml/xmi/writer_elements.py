@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from mbse_hra.sysml.graph import Element, Graph, Kind
@@ -68,15 +68,24 @@ class _Content:
 class UmlModel:
     """Adds what UML needs and the graph leaves out: a root, swimlanes, regions, events and value types."""
 
-    def __init__(self, graph: Graph, tool: Tool) -> None:
+    def __init__(
+        self,
+        graph: Graph,
+        tool: Tool,
+        ids: Mapping[Element, str] | None = None,
+        derive_id: Callable[[str, str], str] | None = None,
+    ) -> None:
+        """For a package of an existing model, ``ids`` has its elements and all that they refer to."""
         self.tool = tool
-        self.root = _root(graph, tool)
+        self.root = graph.roots[0] if ids else _root(graph, tool)
         self.elements = list(Graph([self.root]).walk())
-        self.ids: dict[Element, str] = {}
+        self.ids = dict(ids or {})
+        self._derive_id = derive_id
         self._taken: Counter[str] = Counter()
         # The ids of a v1 model stay, so that its worksheets still match.
         for element in sorted(self.elements, key=lambda element: not _XML_ID.fullmatch(element.id)):
-            self.ids[element] = self._unique(element.id)
+            if element not in self.ids:
+                self.ids[element] = self._unique(element.id)
         self._types = {e.name: e for e in reversed(self.elements) if e.kind is Kind.ENUMERATION}
         self._signals = {e.name: e for e in reversed(self.elements) if e.kind is Kind.SIGNAL}
         self._shared: dict[tuple[str, str], Markup] = {}
@@ -92,7 +101,16 @@ class UmlModel:
                 self._links[element.targets[0]]["incoming"].append(self.ids[element])
 
     def new_id(self, element: Element, role: str) -> str:
-        return self._unique(f"{self.ids[element]}-{role}")
+        own = self.ids[element]
+        return self._unique(self._derive_id(own, role) if self._derive_id else f"{own}-{role}")
+
+    def package(self) -> Markup:
+        """The root, as a member of another package."""
+        content = self._content(self.root)
+        children = [*content.children, *self._shared.values()]
+        return self.tool.element(
+            "packagedElement", "Package", self.ids[self.root], content.attributes, children
+        )
 
     def markup(self, profiles: list[Markup]) -> Markup:
         content = self._content(self.root)
@@ -268,7 +286,8 @@ class UmlModel:
     def _declared(self, metaclass: str, name: str, attributes: dict[str, str]) -> str:
         """The id of an element of the root that all its users share."""
         if (metaclass, name) not in self._shared:
-            own = self._unique(f"{metaclass}::{name}")
+            role = f"{metaclass}::{name}"
+            own = self.new_id(self.root, role) if self._derive_id else self._unique(role)
             self._shared[metaclass, name] = self.tool.element("packagedElement", metaclass, own, attributes)
         return self._shared[metaclass, name].attributes["xmi:id"]
 
@@ -282,6 +301,10 @@ def _root(graph: Graph, tool: Tool) -> Element:
     if len(roots) == 1 and roots[0].kind is Kind.PACKAGE and not (tool is CAMEO and roots[0].name):
         return roots[0]
     return Element("_model", Kind.PACKAGE, children=list(roots))
+
+
+def metaclass_for(element: Element) -> str:
+    return _containment(element, element.owner, CAMEO)[1] if element.owner else "Package"
 
 
 def _containment(element: Element, owner: Element, tool: Tool) -> tuple[str, str]:
