@@ -285,6 +285,12 @@ class TestAModelThatHasAStudy:
 
 
 class TestAModelThatHasChanged:
+    def test_a_blank_cell_tells_of_the_value_that_the_model_has_gained(self, desk):
+        book = desk.small_book()
+        desk.change_model("noSpill {", "noSpill { @Limit { maximum = 0.5; }")
+        (warning,) = desk.warnings(book)
+        assert warning.startswith(book.place("Limits", {"requirement": "noSpill"}, "maximum"))
+
     def test_only_filled_rows_are_orphans_and_each_has_a_successor(self, desk):
         book = desk.small_book().fill("Procedures", {"activity": "Drain"}, procedure="yes")
         desk.change_model("Drain", "Drains")

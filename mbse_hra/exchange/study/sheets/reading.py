@@ -25,7 +25,7 @@ from mbse_hra.exchange.study.sheets.layout import (
     tag_column,
 )
 from mbse_hra.exchange.study.sheets.recognition import recognise
-from mbse_hra.exchange.study.sheets.records import SUBJECT, digest, read_record
+from mbse_hra.exchange.study.sheets.records import ELSEWHERE, SUBJECT, digest, read_record
 from mbse_hra.exchange.study.sheets.subjects import KINDS, Entry, Subjects, row_identity
 from mbse_hra.exchange.study.statements import Statements
 from mbse_hra.exchange.worksheet.grid import Grid, Unreadable
@@ -89,7 +89,7 @@ def _inputs(entry: Entry) -> list[str]:
 
 def _is_edited(entry: Entry, column: str = "") -> bool:
     return any(
-        entry.record.get(name) != (digest(entry.row.text(name)) if name in entry.row.cells else None)
+        entry.record.get(name, ELSEWHERE) != (digest(text) if (text := entry.row.text(name)) else ELSEWHERE)
         for name in ([column] if column else _inputs(entry))
     )
 
@@ -101,32 +101,38 @@ class _Reader:
         self.answers = Answers(facts, self.subjects.new, diagnostics)
 
     @contextmanager
-    def _reporting(self, as_warnings: bool = False) -> Iterator[None]:
+    def _reporting(self) -> Iterator[None]:
         try:
             yield
         except InputError as error:
-            found = error.diagnostics
-            self.diagnostics.extend(d._replace(severity="warning") if as_warnings else d for d in found)
+            self.diagnostics.extend(error.diagnostics)
 
     def read(self, entries: list[Entry]) -> None:
         failed = self.subjects.declare(entries)
         cells: list[tuple[Entry, Element, Column]] = []
         for entry in entries:
             is_edited = _is_edited(entry) or (entry.sheet is TAGS and not entry.record)
-            is_filled = any(name in entry.row.cells for name in _inputs(entry))
-            if (is_edited or is_filled) and entry.row.place not in failed:
-                # What the model itself said of an element is no loss when that element goes.
-                with self._reporting(as_warnings=not is_edited):
-                    if is_edited or self._says_more_than_a_description(entry):
-                        subject = self.subjects.subject(entry)
-                        cells += [(entry, subject, column) for column in self._columns(entry)]
+            if entry.row.place not in failed and (is_edited or entry.record):
+                subject = self._subject(entry, is_edited)
+                with self._reporting():
+                    cells += [(entry, subject, column) for column in self._columns(entry) if subject]
         for entry, subject, column in sorted(cells, key=lambda cell: _turn(cell[2])):
             with self._reporting():
                 (self._choose if column.choices else self._fill)(entry, subject, column)
 
-    @staticmethod
-    def _says_more_than_a_description(entry: Entry) -> bool:
-        return any(name in entry.row.cells for name in _inputs(entry) if name not in ("text", "description"))
+    def _subject(self, entry: Entry, is_edited: bool) -> Element | None:
+        """What the model itself said of an element is no loss when that element goes."""
+        is_filled = is_edited or any(name in entry.row.cells for name in _inputs(entry) if name != "text")
+        notes = Diagnostics()
+        subject = None
+        # An orphan's successor takes a search, which a blank row is not worth.
+        if is_filled or self.facts.names.by_id(entry.row.text("id")):
+            try:
+                subject = self.subjects.subject(entry, notes)
+            except InputError as error:
+                notes.extend(d if is_edited else d._replace(severity="warning") for d in error.diagnostics)
+        self.diagnostics.extend(notes if is_filled else ())
+        return subject
 
     def _columns(self, entry: Entry) -> list[Column]:
         sheet, row, _ = entry
@@ -170,7 +176,9 @@ class _Reader:
         if chosen:
             self.answers.kept.add((subject, Key(chosen)))
         is_disputed = entry.sheet is TAGS and chosen and self.answers.is_withdrawn(subject, chosen)
-        if (word or name in entry.record) and (self._stands(entry, name, now) or is_disputed):
+        if not word and name not in entry.record:
+            self._stands(entry, name, now if entry.record else "")
+        elif self._stands(entry, name, now) or is_disputed:
             if chosen:
                 self.answers.add(subject, Key(chosen), Answer((True,), at, adds=entry.sheet is TAGS))
             for other in column.choices.values():
@@ -180,14 +188,14 @@ class _Reader:
     def _fill(self, entry: Entry, subject: Element, column: Column) -> None:
         row, name = entry.row, column.name
         at, is_blank = row.at(name), name not in row.cells
-        if is_blank and not entry.record:
+        if is_blank and (not entry.record or entry.record.get(name) == ELSEWHERE):
             return
         kind = self.answers.kind(subject)
         if kind not in column.kinds and not is_blank:
             cause = f"{name} does not go with the {kind.replace('_', ' ')} in this row"
             raise refusal(Rule.WRONG_ELEMENT, at, cause, f"clear it. {column.help.rstrip('.')}")
         key = self._key(entry, subject, column) if kind in column.kinds else None
-        if key is None or (is_blank and name not in entry.record):
+        if key is None:
             return
         if key == KIND and not is_blank and fold(row.text(name)) != NONE:
             self.answers.kept.add((subject, key))
@@ -198,7 +206,7 @@ class _Reader:
             if _is_edited(entry, name) and not is_unchanged and not is_blank:
                 cause = f"a study cannot change the {key.tag} of an element of the model"
                 raise refusal(Rule.UNSUPPORTED, at, cause, "change it in the model, or write a rationale")
-        elif self._stands(entry, name, now):
+        elif self._stands(entry, name, now) and (not is_blank or name in entry.record):
             self.answers.add(
                 subject, key, Answer(had if is_unchanged else self._values(entry, subject, key, name), at)
             )

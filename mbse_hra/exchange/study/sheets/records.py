@@ -20,8 +20,11 @@ from mbse_hra.sysml.graph import Element, Kind
 Record = dict[str, str]
 """By column, a digest of the model's own value; by ``place``, an element's ``Landmarks.mark``."""
 
+ELSEWHERE = "-"
+"""For a cell that is blank because another sheet shows its value."""
 SUBJECT, NAMED, NEAR = "@", "@name", "@near"
 _FLOWS = (Kind.CONTROL_FLOW, Kind.OBJECT_FLOW, Kind.TRANSITION, Kind.DEPENDENCY, Kind.SATISFY)
+_CONTROL = (Kind.INITIAL, Kind.FINAL, Kind.FLOW_FINAL, Kind.MERGE, Kind.FORK, Kind.JOIN)
 _DEEPEST = 6
 _UNIQUE = "u"
 
@@ -123,9 +126,13 @@ class Landmarks:
                 view = digest(self._view(element, 0), *near)
             else:
                 named = (element, *element.sources, *element.targets)
-                view = digest(element.guard, *(self._names.segments(other)[-1] for other in named))
+                view = digest(element.guard, *map(self._label, named))
             self._views[element, depth] = view
         return self._views[element, depth]
+
+    def _label(self, element: Element) -> str:
+        """`convert` names the control nodes that have no name."""
+        return element.kind if element.kind in _CONTROL else self._names.segments(element)[-1]
 
     def _near(self, element: Element) -> Iterator[tuple[str, Element]]:
         yield from (("<", end) for end in element.sources)

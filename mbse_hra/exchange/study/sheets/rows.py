@@ -13,6 +13,7 @@ from mbse_hra.exchange.study.sheets import layout
 from mbse_hra.exchange.study.sheets.facts import Facts, Name, Values, link_ends
 from mbse_hra.exchange.study.sheets.layout import FIELD, KIND, LINK, NONE, Column, Key, Sheet
 from mbse_hra.exchange.study.sheets.records import (
+    ELSEWHERE,
     NAMED,
     NEAR,
     SUBJECT,
@@ -277,6 +278,7 @@ class Rows:
         else:
             key = next((key for key in column.keys if Key(key.group) in now), first)
         if (identity, key) in self._shown:
+            record[column.name] = ELSEWHERE
             return "", ""
         self._shown.add((identity, key))
         implies = len(column.keys) == 1 and key.tag != "rationale" and key.group not in layout.CHOSEN

@@ -132,13 +132,13 @@ class Subjects:
         self._folded[_folded(name)].append(name)
         return element
 
-    def subject(self, entry: Entry) -> Element:
+    def subject(self, entry: Entry, notes: Diagnostics) -> Element:
         """Raises ``InputError`` rather than guess."""
         sheet, row, _ = entry
         if declared := self._declared.get((sheet.title, row.place)):
             return declared
         if "element" in row.cells or "id" in row.cells:
-            return self._identified(entry)
+            return self._identified(entry, notes)
         at, text = row.at(sheet.key), row.text(sheet.key)
         if not text:
             cause = f"row {at.line} has no {sheet.key}"
@@ -150,7 +150,7 @@ class Subjects:
         element = found[0] if len(found) == 1 else self._declaration(self.way(text, at, {}, sheet.kinds), at)
         return self._branch(element, row) if sheet is BRANCHES else element
 
-    def _identified(self, entry: Entry) -> Element:
+    def _identified(self, entry: Entry, notes: Diagnostics) -> Element:
         sheet, row, record = entry
         text, key = row.text("element"), row.text("id")
         at = row.at("element" if text else "id")
@@ -161,7 +161,6 @@ class Subjects:
             remedy = "to go by the new name, clear the row's element and id"
             raise refusal(Rule.AMBIGUOUS, row.at(sheet.key), cause, remedy)
         element, mark = self.names.by_id(key), record.get(NEAR)
-        notes = Diagnostics()
         if element is None or (text and text != self.facts.spell((element,))):
             try:
                 way = tuple(self.names.find(text, at, notes, element_id=key, kinds=sheet.kinds))
@@ -173,7 +172,6 @@ class Subjects:
             element = self._declaration(way, at)
         if mark:
             self._check_mark(element, mark, text, at, is_by_id=element.id == key)
-        self.diagnostics.extend(notes)
         return element
 
     def _check_mark(self, element: Element, mark: str, text: str, at: Location, is_by_id: bool) -> None:
