@@ -1,0 +1,91 @@
+"""From an untouched file and a workbook to a limit that fails, into the model, and out again."""
+
+import shutil
+
+import pytest
+
+from tests.support.round_trip import contents, differing
+from tests.support.study_sheets import Book
+from tests.support.worksheets import results_of, succeed
+
+
+def rate(book, activity, name, hep):
+    (number,) = [
+        number
+        for number, row in book.rows("Ratings").items()
+        if row.get("name") == name and f"::{activity}::" in row["element"]
+    ]
+    book.fill("Ratings", {"id": book.rows("Ratings")[number]["id"]}, method="direct", hep=hep)
+
+
+def fill_a_tote(book):
+    """A line is dispensed again until the check lets it pass."""
+    book.fill("Procedures", {"activity": "FillToteOrder"}, procedure="yes")
+    head = {"activity": "FillToteOrder", "leads_to": None}
+    book.fill("Branches", head | {"decision": "dispense error?"}, criterion="dispense.incorrect")
+    book.fill("Branches", head | {"decision": "null?"}, criterion="markLineClosed.done")
+    rate(book, "FillToteOrder", "dispense", 0.01)
+    rate(book, "FillToteOrder", "dispense error?", 0.1)
+    # A pass ends wrong with 0.01 * 0.1, and right with 0.99 * 0.9.
+    return "FillToteOrder", 0.001 / 0.892
+
+
+def watch_the_temperature(book):
+    """Three times, a person reads the sensor and judges the variation."""
+    activity = "TemperatureSensingProcess"
+    book.fill("Procedures", {"activity": activity}, procedure="yes")
+    for title, where, column, value in (
+        ("Loops", {"loop": "LoopNode1"}, "rounds", 3),
+        ("Branches", {"leads_to": "raiseWarning"}, "probability", 0.7),
+        ("Branches", {"leads_to": "raiseAlert"}, "probability", 0.2),
+        ("Branches", {"leads_to": "raiseAlertAndStop"}, "probability", 0.1),
+    ):
+        rows = [book.rows(title)[number] for number in book.numbers(title, where)]
+        (key,) = [row["id"] for row in rows if f"::{activity}::" in row["element"]]
+        book.fill(title, {"id": key}, **{column: value})
+    rate(book, activity, "readSensorTemperature", 0.01)
+    rate(book, activity, "level of variation", 0.02)
+    return activity, 1 - (0.99 * 0.98) ** 3
+
+
+@pytest.mark.parametrize(
+    ("source", "fill"),
+    [("cameo/CentralFillPharmacy.mdzip", fill_a_tote), ("papyrus/smartmold", watch_the_temperature)],
+)
+def test_a_workbook_alone_takes_a_model_up_to_a_limit(corpus, cli, tmp_path, source, fill):
+    source, model, path = corpus / "xmi" / source, tmp_path / "model", tmp_path / "study.xlsx"
+    if source.is_dir():
+        shutil.copytree(source, model, copy_function=shutil.copyfile)
+        model.chmod(0o755)
+    else:
+        model.mkdir()
+        shutil.copyfile(source, model / source.name)
+    original = contents(model)
+    succeed(cli, "worksheet", model, "-o", path)
+    book = Book(path)
+    procedure, error = fill(book)
+    book.add("Trees", event="harm", type="or", inputs="unnoticed; power fails")
+    book.add("Trees", event="unnoticed", type="and", inputs=f"{procedure}; sensor fails")
+    book.add("Trees", event="sensor fails", type="basic event", probability=0.2)
+    book.add("Trees", event="power fails", type="basic event", probability=1e-5)
+    book.add("Limits", requirement="Harm is rare", maximum=1e-4, subjects="harm").save()
+
+    results = results_of(cli, model, "--with", path)
+    values = {result["name"]: result["value"] for result in reversed(results.values())}
+    assert values[procedure] == pytest.approx(error)
+    assert values["harm"] == pytest.approx(1 - (1 - 0.2 * error) * (1 - 1e-5))
+    succeed(cli, "analyze", model, "--with", path, "--report", tmp_path / "report.html")
+    assert "Harm is rare" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    failed = cli("check", model, "--with", path)
+    assert (failed.exit_code, "error[limit-exceeded]" in failed.output) == (1, True)
+    assert differing(contents(model), original) == []
+
+    succeed(cli, "annotate", model, "--with", path, "--in-place")
+    annotated = contents(model)
+    stored = results_of(cli, model)
+    assert sorted(map(str, stored.values())) == sorted(map(str, results.values()))
+    assert cli("check", model).exit_code == 1
+    succeed(cli, "annotate", model, "--with", path, "--in-place")
+    assert differing(contents(model), annotated) == []
+    succeed(cli, "strip", model, "--in-place")
+    assert differing(contents(model), original) == []
