@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -25,8 +25,7 @@ from mbse_hra.occurrences.activities import inheriting
 from mbse_hra.occurrences.expansion import Occurrences
 
 METHOD = "screening"
-WORK = ("task", "check", "automated", "not_rated")
-"""The kinds of node that count as steps."""
+_BASES = {"task": "rated", "check": "rated", "automated": "automated", "not_rated": "screening HEP"}
 # Any rating or guard may rest on one of these, wherever it stands.
 _SHARED = (hra.Context, hra.Parameter, hra.Period, hra.Defect, hra.IntegerRange)
 
@@ -41,6 +40,16 @@ class Unsolved(NamedTuple):
         cause = f"'{label(self.activity)}' has no figure: {first.cause}" + f" (and {more} more)" * bool(more)
         at = first.location or self.activity.location
         return Diagnostic("warning", first.rule, at, cause, first.remedy, qualified_name(self.activity))
+
+
+def bases(details: Mapping[str, Any]) -> dict[str, str]:
+    """By the id of each node that counts as a step, what its probability of error rests on."""
+    assigning = {item["element_id"] for item in details["readings"] if item["kind"] == "bookkeeping"}
+    return {
+        node["id"]: "only assigns" if node["element_id"] in assigning else _BASES[node["kind"]]
+        for node in details["nodes"]
+        if node["kind"] in _BASES
+    }
 
 
 class Screener:
@@ -117,9 +126,9 @@ class Screener:
             _reading(heir, "inherited", f"specialises '{label(general)}', and so has its steps too")
             for heir, general in inheriting(declared)
         ]
-        steps = [node for node in details["nodes"] if node["kind"] in WORK]
+        steps = bases(details).values()
         details["screening_hep"], details["steps"] = self._hep.value, len(steps)
-        details["rated_steps"] = sum(node["kind"] != "not_rated" for node in steps)
+        details["rated_steps"] = sum(basis in ("rated", "automated") for basis in steps)
         return replace(result, method=METHOD, details=details, inputs=[self._hep, *result.inputs])
 
 

@@ -71,7 +71,7 @@ def _page(subject: Analysis | Screening | Sweep | Diff, folder: Path) -> Page:
     elements = list(walk(project.model))
     links, ids = Links(folder, elements), {qualified_name(element): element.id for element in elements}
     if isinstance(subject, Screening):
-        title = _title(project, ())
+        title = project.paths[0].absolute().stem
         found = subject.hep, subject.results, subject.unsolved, subject.diagnostics
         return screening_page(title, _files(project, links), *found, elements, links)
     report = SweepReport(subject.varied, subject.one_at_a_time, ids, links)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from mbse_hra.analyses.screening import WORK, Unsolved
+from mbse_hra.analyses.screening import Unsolved, bases
 from mbse_hra.model.navigation import qualified_name
 from mbse_hra.model.results import Result, Step
 from mbse_hra.report.result_table import CSV_COLUMNS, shorten
@@ -51,14 +51,14 @@ def screening_table(results: Sequence[Result], unsolved: Sequence[Unsolved], for
 def in_full(result: Result) -> list[Step]:
     """Its steps in the model's order, then all that was asked, assumed and read."""
     found: Mapping[str, Any] = result.details
-    sources = {"not_rated": "screening HEP", "automated": "automated"}
+    sources = bases(found)
     rows = [
-        (node["id"], sources.get(node["kind"], "rated"), node["hep"], node["visits"], node["improvement"])
+        (node["id"], sources[node["id"]], node["hep"], node["visits"], node["improvement"])
         for node in found["nodes"]
-        if node["kind"] in WORK
+        if node["id"] in sources
     ]
     lines = ["Runs: how often it is expected to run. Fall: how far the error would fall if it never erred."]
-    steps = [Step("Steps", lines, ("step", "takes", "hep", "runs", "fall"), rows)]
+    steps = [Step("Steps", lines, ("step", "basis", "hep", "runs", "fall"), rows)]
     return steps + [
         Step(title, [item["text"] for item in found[key]] or ["None."]) for key, title in REMARKS.items()
     ]

@@ -93,7 +93,7 @@ class Game:
         return sum(runs.values())
 
     def fire(self, node, arcs, runs, fired, is_patient=True):
-        """From each set of tokens, with the probability of reaching it with no error, those after the node."""
+        """``runs`` has each set of tokens, with the probability of reaching it with no error."""
         if kind(node) == "final":
             return runs
         incoming, after = {arc for arc in arcs if arc.target == node}, defaultdict(float)
