@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
-from pathlib import Path
 from typing import NoReturn
 
 from mbse_hra.analyses.options import Options
 from mbse_hra.analyses.screening import Screener, Unsolved
 from mbse_hra.api.formats import find_models
 from mbse_hra.api.keeping_going import doubts
-from mbse_hra.api.loading import Paths, Project, as_paths, load, read_project
+from mbse_hra.api.loading import Paths, Project, as_paths, read_project, study_paths
 from mbse_hra.foundation.diagnostics import Diagnostic, Diagnostics, InputError, Location, refusal
 from mbse_hra.foundation.progress import Progress, silent
 from mbse_hra.foundation.rule_ids import Rule
@@ -59,15 +58,16 @@ class Screening:
         }
 
 
-def load_leniently(paths: Paths, study: Sequence[Path] | Path | None = None) -> Project:
+def load_leniently(paths: Paths, study: Paths | None = None) -> Project:
     """Errors in the model's own annotations stay among its diagnostics. A bad study is refused as ever."""
-    given, diagnostics = as_paths(paths), Diagnostics()
-    try:
-        return load(given, worksheet=study, keep_going=True)
-    except InputError:
-        if study:
-            raise
-    return read_project(given, find_models(given, diagnostics), diagnostics, keep_going=True)
+    given, files, diagnostics = as_paths(paths), study_paths(study), Diagnostics()
+    found = find_models(given, diagnostics, files)
+    project = read_project(given, found, diagnostics, keep_going=True, study=files)
+    own = {str(source.path) for graph in project.graphs.values() for source in graph.sources}
+    own -= set(map(str, files))
+    if not all(error.location and error.location.file in own for error in diagnostics.errors):
+        raise InputError(diagnostics)
+    return project
 
 
 def screen(

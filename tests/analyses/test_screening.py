@@ -83,6 +83,28 @@ def test_a_worksheet_is_used(sysml, cli, tmp_path):
     assert "ratings.csv:2" in refused.stderr
 
 
+def test_several_files_are_one_study_even_beside_a_bad_rating(sysml, cli, tmp_path):
+    path = sysml("""
+        action def Job { first start; then action a; then decide d; if true then b; else done; action b; }
+        action def Sort { action each; }
+        action def Bad { action x { @Direct { hep = "often"; } } }""")
+    sheet, side = tmp_path / "ratings.csv", tmp_path / "study.sysml"
+    sheet.write_text("element,method,hep\nP::Job::b,direct,0.5\n")
+    side.write_text("""package Study { private import HRA::*;
+        metadata Automated about P::Job::a;
+        metadata Chance about P::Job::d { probability = 0.2; } }""")
+    ran = cli("screen", path, "--with", sheet, "--with", side, "--hep", 0.01, "--format", "json")
+    job, sort = json.loads(ran.stdout)["results"]
+    assert (job["value"], sort["value"]) == pytest.approx((0.2 * 0.5, 0.01))
+    assert job["details"]["assumptions"] == job["details"]["questions"] == []
+
+
+def test_a_procedure_with_nothing_open_has_the_value_of_analyze():
+    pharmacy = EXAMPLES / "pharmacy" / "sysml2"
+    (result,) = mbse_hra.screen(pharmacy, element="FillPrescription").results
+    assert result.value == pytest.approx(5.441592e-4, rel=1e-6)  # The flow, solved independently.
+
+
 @pytest.mark.parametrize(
     ("step", "cause"),
     [

@@ -5,7 +5,7 @@ from functools import cache
 import pytest
 
 import mbse_hra
-from mbse_hra.model.classes import Action, Node
+from mbse_hra.model.classes import Action, Activity, Node
 from mbse_hra.model.navigation import walk
 from tests.support import token_game
 
@@ -37,7 +37,9 @@ def test_nearly_every_activity_is_solved(corpus):
     for screening in map(screened, paths):
         solved = {result.element_id for result in screening.results}
         listed = solved | {each.activity.id for each in screening.unsolved}
-        for activity in (element for element in walk(screening.project.model) if element.id in listed):
+        for activity in (
+            e for e in walk(screening.project.model) if e.id in listed or isinstance(e, Activity)
+        ):
             inside = list(walk(activity))
             if sum(isinstance(element, Action) for element in inside) >= 3:
                 large.append(activity.id in solved)
