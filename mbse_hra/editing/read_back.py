@@ -25,7 +25,7 @@ _STRUCTURE = [
 _FIELDS = attrgetter(*_STRUCTURE)
 _SCALARS = frozenset({str, float, int, bool})
 # A reader takes an annotated swimlane for the performer, and looks closer at what is annotated.
-_READ_BY_ANNOTATIONS = ("performers", "gaps", "part_gaps")
+_READ_BY_ANNOTATIONS = ("performers", "gaps", "part_gaps", "link_gaps")
 
 Ratings = dict[tuple[str, str], dict[str, object]]
 """The tags of each annotation, by the element's id and the stereotype."""
