@@ -111,16 +111,17 @@ class Draft:
         """
         edited = self._edited(despite_annotations, with_studies)
         if ratings is not None:
-            self._require_none(read_back.rating_differences(ratings, read_back.ratings(edited.model)))
-        self._require_none(read_back.result_differences(results, stored_in(edited.model)))
+            self.require_none(read_back.rating_differences(ratings, read_back.ratings(edited.model)))
+        self.require_none(read_back.result_differences(results, stored_in(edited.model)))
         return edited
 
-    def read_back_study(self, studied: Model, packages: Collection[str]) -> None:
+    def read_back_study(self, studied: Model, packages: Collection[str]) -> Model:
         """Raises ``InputError`` unless the edited project alone says what the old one says with its study."""
         edited = self._edited(False, True).model
-        self._require_none(read_back.model_differences(studied, edited, packages))
+        self.require_none(read_back.model_differences(studied, edited, packages))
         results = ([stored for stored in stored_in(model) if stored.subject] for model in (studied, edited))
-        self._require_none(read_back.result_differences(*results))
+        self.require_none(read_back.result_differences(*results))
+        return edited
 
     def _edited(self, despite_annotations: bool, with_studies: bool) -> Project:
         self.diagnostics.raise_if_errors()
@@ -135,10 +136,11 @@ class Draft:
             str(path) for path, data in self._new.items() if data is None or path not in self._sources
         }
         old, new = self.project.graphs.values(), edited.graphs.values()
-        self._require_none(read_back.structure_differences(old, new, generated, with_studies))
+        self.require_none(read_back.structure_differences(old, new, generated, with_studies))
         return edited
 
-    def _require_none(self, differences: Iterable[str]) -> None:
+    def require_none(self, differences: Iterable[str]) -> None:
+        """Raises ``InputError`` for any way in which the edited model is not as intended."""
         if found := list(islice(differences, _DIFFERENCES_SHOWN)):
             raise self._not_as_intended(found)
 

@@ -22,7 +22,7 @@ from mbse_hra.api.loading import (
     read_project,
     with_study,
 )
-from mbse_hra.api.storable import check_storable
+from mbse_hra.api.storable import changed_results, check_storable
 from mbse_hra.binding.profile import HRA_PROFILE
 from mbse_hra.editing import losses, read_back, requests
 from mbse_hra.editing.diffs import file_diff
@@ -81,7 +81,8 @@ def annotate(
     stored, studied = draft.stored_model(), with_study(draft.project, worksheet, diagnostics)
     refuse_affected(draft.project, studied.model)
     changes = difference(graphs, stored, studied.model, studied.study_packages)
-    check_storable(stored, studied, changes, Options(catalogues=tuple(map(Path, catalogues))), diagnostics)
+    options = Options(catalogues=tuple(map(Path, catalogues)))
+    results = check_storable(stored, studied, changes, options, diagnostics)
     targets = dict.fromkeys(application.target for application in changes.applications)
     for target in targets:
         if not draft.can_edit(target.id):
@@ -97,7 +98,9 @@ def annotate(
             requests.fit_to_uml(additions, studied.model, diagnostics)
         if applications or additions:
             draft.add(editor.annotate(graph, HRA_PROFILE, applications, diagnostics, additions))
-    draft.read_back_study(studied.model, {package.name for package in changes.additions})
+    edited = draft.read_back_study(studied.model, {package.name for package in changes.additions})
+    if results is not None:
+        draft.require_none(changed_results(results, edited, options))
     saved = draft.save(destination)
     return Edit(saved, count if saved else 0, tuple(diagnostics))
 

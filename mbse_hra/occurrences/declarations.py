@@ -187,6 +187,11 @@ class Declarations:
         found = defaultdict(list)
         for element in self.elements:
             found[qualified_name(element)].append(element)
+        # A study names its own elements from its package, which annotate may put inside the model's root.
+        for package in (e for e in self.elements if e.owner and own(e, hra.StudyPackage)):
+            outside = len(qualified_name(package)) - len(label(package))
+            for element in walk(package) if outside else ():
+                found[qualified_name(element)[outside:]].append(element)
         return found
 
     def _referent(self, element: Element) -> Element | None:

@@ -237,6 +237,7 @@ class Flattener:
                 for client in self._everywhere(path).found:
                     made.append(self._link(link, template.replace(sources=(client.element,)), client))
             self.links[template] = made or [template.replace(sources=())]
+            self.occurrence[self.links[template][0]] = self._tree.declared(link)
         self.finish()
 
     def _link(

@@ -318,3 +318,39 @@ def test_a_shared_copy_keeps_what_a_model_beside_it_uses(folder, study):
     assert_five_conditions(models[1])
     mbse_hra.strip(models[1], in_place=True)
     assert differing(original, contents(folder)) == []
+
+
+PUMPS = """package Plant {
+    private import HRA::*;
+    part def Pump { #orGate part stops { part motor { @BasicEvent { probability = 0.1; } } } }
+    part a : Pump;
+    part b : Pump;
+    part crew { @Human; }
+    action def Drain { action open { @Direct { hep = 0.5; } } }
+}"""
+
+
+@pytest.mark.parametrize("form", ["papyrus", "cameo"])
+def test_a_link_through_a_usage_keeps_its_way(folder, study, tmp_path, form):
+    model = mbse_hra.convert(save(tmp_path, {"m.sysml": PUMPS}), form, folder).files[0]
+    start = "package Study { private import HRA::*; #andGate part none; "
+    first = "dependency none to Plant::a::stops; dependency none to Plant::b::stops; "
+    first += "allocate Plant::Drain::open to Plant::crew; action def Redo { first start; then done; } }"
+    second = "part c : Plant::Pump; part d : Plant::Pump; "
+    second += "dependency none to c::stops, d::stops, Plant::a::stops; }"
+    found = check_study_round_trip(folder, [model], study(start + first), study(start + second))
+    assert [results["none"] for results in found] == pytest.approx([0.1**2, 0.1**3])
+
+
+def test_a_handler_is_given_no_stereotype_that_uml_would_reject(folder, study):
+    handler = 'name="open"><handler xmi:id="h" handlerBody="p"/></node>'
+    models = save(folder, papyrus(content=WORK.replace('name="open"/>', handler)))
+    path = study("package Study { metadata HRA::Chance about 'open -> pump' { probability = 0.5; } }")
+    with pytest.raises(InputError, match="a handler has none"):
+        mbse_hra.annotate(models, path, dry_run=True)
+
+
+def test_a_link_that_has_lost_its_client_does_not_stop_a_tree(folder, study):
+    lost = '<packagedElement xmi:type="uml:Dependency" xmi:id="x" supplier="o"/>'
+    models = save(folder, papyrus(content=WORK + lost))
+    assert mbse_hra.annotate(models, study(tree_study("open")), dry_run=True).changes

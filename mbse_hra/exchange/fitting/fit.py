@@ -150,7 +150,7 @@ class Fit:
             bare = not (link.name or link.documentation or link.annotations or link.children or link in named)
             if link.kind is Kind.ALLOCATE and bare and link.sources and link.targets and not link.routes:
                 pairs = ((source, target) for source in link.sources for target in link.targets)
-                if all(target in source.performers for source, target in pairs):
+                if all(source.id in self._ids and target in source.performers for source, target in pairs):
                     self.remove(link)
 
 

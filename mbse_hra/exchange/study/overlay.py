@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from itertools import count
 
 from mbse_hra.exchange.study.statements import Statements
 from mbse_hra.foundation.diagnostics import Diagnostics, InputError, Location, suggest
@@ -62,6 +63,9 @@ def lay_over(
             element.annotations = _merged(element, stated, diagnostics)
         else:
             element.annotations = [*element.annotations, *stated]
+    for link in (element for element in successors if element.kind is Kind.ALLOCATE):
+        for step in link.sources:
+            step.performers = [performer for performer in step.performers if performer not in link.targets]
     taken = {element.id for element in graph.walk()}
     for element in own.values():
         while element.id in taken:
@@ -181,7 +185,9 @@ def _keys(package: Element) -> dict[Element, object]:
         if (link.sources or link.targets) and link.kind is not Kind.COMMENT:
             ends = (tuple(keys.get(end, end.id) for end in side) for side in (link.sources, link.targets))
             keys[link] = (link.kind, link.name, *ends)
-    return keys
+    # Links through two usages of one definition have the same ends.
+    numbers: dict[object, Iterator[int]] = defaultdict(count)
+    return {element: (key, next(numbers[key])) for element, key in keys.items()}
 
 
 def _shown(element: Element) -> str:

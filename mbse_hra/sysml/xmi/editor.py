@@ -155,6 +155,12 @@ def _annotate(revision: Revision, target: Element, stereotype: str, tags: Tags |
         revision.add(added.id, added.place, stereotype, tags)
     elif not existing:
         node = revision.node_to_edit(target)
+        if target.metaclass == "ExceptionHandler":
+            cause = (
+                f"UML lets {stereotype} stand only on an element that can have a name, and a handler has none"
+            )
+            remedy = "move this entry to a file of its own, and give that with --with when you analyse"
+            raise refusal(Rule.UNSUPPORTED, node.location, cause, remedy)
         revision.add(node.id, node, stereotype, tags)
     # Where a stereotype is applied twice, a tag changes wherever it is set, and a new one joins the first.
     unset = {name for name in tags if not any(name in annotation.tags for annotation in existing)}

@@ -144,7 +144,8 @@ class StudyPackage:
         self._in_place.add(node)
         if is_ours := revision.is_studied(node):
             self._update_features(node, markup)
-        for child in markup.children:
+        # The scanner is not shown weights, and ours never change.
+        for child in (child for child in markup.children if child.tag != "weight"):
             old = self._old.get(child.attributes.get("xmi:id", ""))
             if old and (not revision.is_studied(old) or (old.parent is node and old.tag == child.tag)):
                 self._update(old, child)
