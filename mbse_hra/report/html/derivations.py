@@ -27,7 +27,7 @@ def derivations(results: Sequence[Result], links: Links) -> Iterator[Derivation]
         name = title(result, links) + (f" in variant {result.variant}" if result.variant else "")
         key, subject = anchor("r", result.id), result.subject
         place = links.place(subject.location)
-        facts = joined(*filter(None, (result.element, place)), f"input digest {result.digest}", between=" · ")
+        facts = joined(result.element, *filter(None, [place]), f"input digest {result.digest}", between=" · ")
         parts = (
             f'<details class="derivation" id="{key}">\n',
             f"<summary>{html(name)} <small>{html(headline(result))}</small></summary>\n",
