@@ -49,16 +49,22 @@ def screening_table(results: Sequence[Result], unsolved: Sequence[Unsolved], for
 
 
 def in_full(result: Result) -> list[Step]:
-    """Its steps in the model's order, then all that was asked, assumed and read."""
+    """Its steps, the one that matters most first; then all that was asked, assumed and read."""
     found: Mapping[str, Any] = result.details
     sources = bases(found)
     rows = [
-        (node["id"], sources[node["id"]], node["hep"], node["visits"], node["improvement"])
+        (node["id"], sources[node["id"]], node["hep"], _even(node["visits"]), _even(node["improvement"]))
         for node in found["nodes"]
         if node["id"] in sources
     ]
+    rows.sort(key=lambda row: -(row[-1] or 0))
     lines = ["Runs: how often it is expected to run. Fall: how far the error would fall if it never erred."]
     steps = [Step("Steps", lines, ("step", "basis", "hep", "runs", "fall"), rows)]
     return steps + [
         Step(title, [item["text"] for item in found[key]] or ["None."]) for key, title in REMARKS.items()
     ]
+
+
+def _even(value: float | None) -> float | None:
+    """Without the solver's rounding, which would part steps that are alike."""
+    return value and float(f"{value:.9e}")
