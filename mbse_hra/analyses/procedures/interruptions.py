@@ -30,9 +30,10 @@ def add_choices(scope: Step, reached: Container[Step], findings: Findings) -> di
         if edge.flow is None:
             continue
         if names := traits.values(edge.flow.traits, traits.INTERRUPTS):
-            cut, stopping = _interruption(edge, names[0], scope, edge.source in reached, findings)
-            cut.region = stopping.stops = regions[names[0]]
-            cut.region.cuts.append(cut)
+            if found := _interruption(edge, names[0], scope, edge.source in reached, findings):
+                cut, stopping = found
+                cut.region = stopping.stops = regions[names[0]]
+                cut.region.cuts.append(cut)
         elif traits.values(edge.flow.traits, traits.HANDLER):
             _exception(edge, findings)
         elif edge.source.kind == "fork" and is_conditional(edge.flow):
@@ -74,19 +75,22 @@ def _exception(edge: Edge, findings: Findings) -> None:
 
 def _interruption(
     edge: Edge, name: str, scope: Step, is_reached: bool, findings: Findings
-) -> tuple[Step, Edge]:
+) -> tuple[Step, Edge] | None:
     """The step at which it is settled, and the edge that stops the region."""
     flow, source = edge.flow, edge.source
     assert flow is not None
     is_event = not edge.is_branch and (not is_reached or bool(traits.values(flow.traits, traits.EVENT)))
     members = {step for step in scope.steps if name in step.regions and not step.is_helper}
     can_end = any(_is_way_out(step, members) for step in members - {source})
-    text = f"The interruption that leads to '{label(edge.target.element)}' comes after the region's steps"
-    text += " have run, and stops what would follow them."
-    if is_event and not can_end and not is_conditional(flow):
-        text += " It is certain, since the region has no other way out."
+    what = f"The interruption that leads to '{label(edge.target.element)}'"
+    is_chosen = edge.is_branch and len(source.branches) > 1
+    if not (is_chosen or is_conditional(flow) or (is_event and can_end)):
+        why = ", since its region has no other way out" if is_event else ""
+        findings.reading(flow, "interruption", f"{what} is certain{why}. All the region's steps still count.")
+        return None
+    text = f"{what} comes after the region's steps have run, and stops what would follow them."
     findings.reading(flow, "interruption", text)
-    if edge.is_branch or not (is_conditional(flow) or (is_event and can_end)):
+    if edge.is_branch:
         cut = helper(source, "merge", "interruption at")
         stopping = connect(cut, edge.target)
         lead_to(edge, cut)

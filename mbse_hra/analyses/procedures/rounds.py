@@ -22,7 +22,7 @@ from mbse_hra.foundation import traits
 from mbse_hra.foundation.graphs import reachable
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.model.annotations import own
-from mbse_hra.model.classes import Element, Flow, Repetition
+from mbse_hra.model.classes import Element, Flow, Node, Repetition
 from mbse_hra.model.navigation import label
 
 
@@ -147,7 +147,10 @@ class Rounds:
             # A loop of SysML v2 is one declaration, of which the head has the annotations.
             is_one = any(e.location == head.element.location for e in found) and head.element.location
             found.insert(0 if is_one else len(found), head.element)
-        return [holder for holder in found if holder not in self._used] or [head.element]
+        found = [h for h in found if not isinstance(h, Node) or h.kind in ("decision", "merge")]
+        inner = (e.flow for s in self._scope.steps if s in loop.body for e in s.outgoing if e.flow)
+        free = [holder for holder in found if holder not in self._used]
+        return free or [next((flow for flow in inner if flow not in self._used), head.element)]
 
     def _settle(self, loop: _Loop, is_last: bool, search: Search) -> Step | None:
         """If the loop is now counted, gives the step after which its next round starts."""

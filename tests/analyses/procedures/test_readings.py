@@ -256,7 +256,8 @@ def test_a_misspelt_status_is_no_label(tmp_path):
 
 
 def test_a_criterion_needs_the_assignments_of_its_variable():
-    body = f"""attribute ok : Boolean := true; first start; then action a {hep(0.1)} then assign ok := probe(1);
+    body = f"""attribute ok : Boolean := true; first start; then action a {hep(0.1)}
+        then assign ok := probe(1);
         then decide d {check(0.1, "ok")} if true then done; else a;"""
     assert [error.rule for error in errors_of(analysis_of, body)] == ["invalid-expression"]
 
