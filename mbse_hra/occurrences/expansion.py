@@ -143,8 +143,7 @@ class Occurrences:
 
     def is_called(self, element: Element) -> bool:
         """Whether it is a behaviour with a call that is assessed."""
-        occurrence = self._of[element]
-        return isinstance(element, hra.Activity) and occurrence.declaration in self._called
+        return isinstance(element, hra.Activity) and self._of[element].declaration in self._called
 
     def template(self, element: Element) -> Element | None:
         """The definition around it that only stands for its usages, if there is one."""

@@ -74,6 +74,13 @@ class _Ends:
             # A decision keeps its branches. Other object flows only put whole sub-models in order.
             if not (is_drawn and source and isinstance(source.element, Node) and source.kind in DECISIONS):
                 return self._lifted(source, target, flow, is_drawn)
+        if source and target and (target in source.owners() or source in target.owners()):
+            is_out = target in source.owners()
+            inner, outer = (source, target) if is_out else (target, source)
+            how = "ends" if is_out else "starts"
+            text = f"A flow joins '{inner.name}' to the border of '{outer.name}', so a path {how} there."
+            findings.reading(flow, "crossing", text)
+            return _Link(source, None, flow) if is_out else None
         if source and target:
             is_inner = source is target and flow.sources[0] is not flow.targets[0]
             return None if is_inner else _Link(source, target, flow)

@@ -104,6 +104,7 @@ class Flowchart:
     def report_loop(self, points: Indices, when: str, findings: Findings) -> None:
         looping = (self.points[at] for at in np.unique(points))
         steps = list(dict.fromkeys(point.step for point in looping if point.role != "round"))
+        steps = [step for step in steps if not step.is_helper] or steps
         names = ", ".join(f"'{step.name}'" for step in steps[:6]) + (", ..." if len(steps) > 6 else "")
         culprit = next((step for step in steps if step.branches), steps[0])
         remedy = "give it a branch that leads on"

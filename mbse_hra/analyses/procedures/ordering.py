@@ -125,9 +125,9 @@ class Ordering:
             chosen = min(inner or [step for step in cuts if step.region is region] or [chosen], key=turn)
         if len(ready) > 1 and self._depth[chosen] and chosen.branches and not chosen.region:
             # What the next round would start again has to run first.
-            depth, later = self._depth[chosen], self._reached(chosen, False)
-            outer = (s for s in ready if s in ordered and self._depth[s] < depth and s not in cuts)
-            overdue = (s for s in outer if s not in later and s in self._reached(chosen, True))
+            later, again = self._reached(chosen, False), self._reached(chosen, True)
+            others = (s for s in ready if s in ordered and s not in cuts and not s.branches)
+            overdue = (s for s in others if s not in later and s in again)
             return min(overdue, key=turn, default=chosen)
         return chosen
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from typing import NamedTuple
 
 from mbse_hra.analyses.procedures.branches import IN_BRANCHES, IN_LOOPS, open_cause, report_slips
@@ -29,7 +29,8 @@ from mbse_hra.model.navigation import label
 class Search:
     """Depth first from a scope's starts. An object that a step is only handed closes no loop."""
 
-    def __init__(self, scope: Step) -> None:
+    def __init__(self, scope: Step, put_off: Container[Edge] = ()) -> None:
+        self._put_off = put_off
         self.back: list[Edge] = []
         self._entered: dict[Step, int] = {}
         self._left: dict[Step, int] = {}
@@ -41,20 +42,25 @@ class Search:
         self.rank = {step: at for at, step in enumerate(self.order)}
 
     def _from(self, start: Step) -> Iterator[Step]:
-        """Gives the steps that are handed an object."""
+        """Gives the steps to come back to: those that are handed an object, or whose way in is put off."""
         self._entered[start] = len(self._entered)
         stack = [(start, list(start.outgoing))]
         while stack:
             edges = stack[-1][1]
             if not edges:
                 self._left[stack.pop()[0]] = len(self._entered)
-            elif not _drives(edge := edges.pop()):
+            elif not _drives(edge := edges.pop()) or edge in self._put_off:
                 yield edge.target
             elif edge.target not in self._entered:
                 self._entered[edge.target] = len(self._entered)
                 stack.append((edge.target, list(edge.target.outgoing)))
             elif edge.target not in self._left:
                 self.back.append(edge)
+
+    def is_outside(self, edge: Edge, head: Step) -> bool:
+        """Whether it comes from a step that a run from the start reaches without passing ``head``."""
+        at = self._entered.get(edge.source)
+        return at is not None and _drives(edge) and not self._entered[head] <= at < self._left[head]
 
     def before(self, step: Step, head: Step) -> Iterator[Step]:
         """The steps that lead to this one on the way from ``head``."""
@@ -87,13 +93,17 @@ class Rounds:
         repeated = [step for step in search.order if step.has(traits.LOOP) and not step.implied]
         self._used = {step.element for step in repeated}
         settled: set[Edge] = set()
+        put_off: set[Edge] = set()
         while back := [edge for edge in search.back if edge not in settled]:
             head = max((edge.target for edge in back), key=search.rank.__getitem__)
             own_back = [edge for edge in search.back if edge.target is head]
             loop, is_last = self._innermost(head, own_back, settled, search)
-            if counter := self._settle(loop, is_last, search):
+            if late := _late_entries(loop, search) - put_off:
+                put_off |= late
+                search = Search(scope, put_off)
+            elif counter := self._settle(loop, is_last, search):
                 settled.update(counter.outgoing)
-                search = Search(scope)
+                search = Search(scope, put_off)
             else:
                 settled.update(loop.back)
         for step in repeated:
@@ -245,6 +255,16 @@ class Rounds:
             for edge in list(step.outgoing):
                 lead_from(edge, onward)
             _counter(step, step, onward, count, element)
+
+
+def _late_entries(loop: _Loop, search: Search) -> set[Edge]:
+    """The ways into the head, if the loop has another way in from which a round would miss its test."""
+    latches = (edge.source for edge in loop.back)
+    after = reachable(latches, lambda step: () if step is loop.test else search.before(step, loop.head))
+    others = (edge for step in after if step not in (loop.test, loop.head) for edge in step.incoming)
+    if loop.test and any(search.is_outside(edge, loop.head) for edge in others):
+        return {edge for edge in loop.head.incoming if search.is_outside(edge, loop.head)}
+    return set()
 
 
 def _counter(last: Step, first: Step, out: Step, count: int, holder: Element) -> Step:

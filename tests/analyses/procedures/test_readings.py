@@ -76,6 +76,9 @@ CASES = {
         A * (0.25 * B * C + 0.75 * E),
         holding("StructuredActivityNode", "adb"),
     ),
+    "flows from and to a border": Case(
+        "i>S S>a a>b b>S S>c", "crossing", A * B * C, more=holding("StructuredActivityNode", "ab")
+    ),
     "a flow into another activity": Case(
         "i>d d>a d>other", "dangling_flow", (A + 1) / 2, chance("d_a", 0.25), 0.25 * A + 0.75,
         outside=packaged("Activity", "Q", node("MergeNode", "other")),
@@ -100,6 +103,13 @@ CASES = {
         "i>a a>d1 d1>c d1>b b>d2 d2>a d2>e", "loop", A * (C + B * E) / 2,
         rounds("d2", 2) + chance("d1_c", 0.25), A * (0.25 * C + 0.75 * B * A * (0.25 * C + 0.75 * B * E)),
     ),
+    **{
+        f"a loop with two ways in, {first} first": Case(
+            f"i>d1 d1>{first} d1>{second} a>b b>d2 d2>a d2>c", "loop", (A + 1) / 2 * B * C,
+            rounds("d2", 2) + chance("d1_a", 0.25), (0.25 * A + 0.75) * B * A * B * C,
+        )
+        for first, second in ("ab", "ba")
+    },
     "nested loops": Case(
         "i>a a>b b>d1 d1>b d1>d2 d2>a d2>c", "loop", A * B * C,
         rounds("d1", 2) + rounds("d2", 3), (A * B**2) ** 3 * C
