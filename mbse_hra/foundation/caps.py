@@ -64,6 +64,7 @@ TASK_NODES = Cap("TASK_NODES", 2_000, "activities and actions in a task model, e
 TASK_MOVES = Cap("TASK_MOVES", 200_000, "generated moves, draws or guard cases in a task model")
 EXACT_TASK_STATES = Cap("EXACT_TASK_STATES", 300_000, "states of a task model that is solved exactly")
 PROCEDURE_STEPS = Cap("PROCEDURE_STEPS", 200_000, "steps in a procedure, each call and interleaving counted")
+LOOP_ROUNDS = Cap("LOOP_ROUNDS", 10_000, "rounds of a counted loop")
 EVENT_TREE_STEPS = Cap("EVENT_TREE_STEPS", 1_000_000, "steps in walking Open-PSA event trees")
 COMMON_CAUSES = Cap("COMMON_CAUSES", 4096, "causes in a common-cause group")
 ERROR_COMBINATIONS = Cap("ERROR_COMBINATIONS", 50_000, "combinations of human errors in the cut sets")

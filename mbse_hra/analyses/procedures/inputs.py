@@ -11,7 +11,7 @@ from mbse_hra.analyses.procedures.vocabulary import Vocabulary
 from mbse_hra.engines.expressions.printing import to_sysml
 from mbse_hra.engines.expressions.tree import TRUE, Expression, Name, Operation, keys, substitute
 from mbse_hra.model.annotations import own
-from mbse_hra.model.classes import Chance, Defect
+from mbse_hra.model.classes import Chance, Defect, Repetition
 from mbse_hra.model.navigation import label
 from mbse_hra.model.reflection import Via
 from mbse_hra.model.results import Input, tag_input
@@ -48,6 +48,8 @@ def shared_inputs(description: Description) -> list[Input]:
             Input(step.path, _brief(line), location=element.location, element=element)
             for line in _outline(description, step)
         ]
+        if step.rounds and (stated := own(step.element, Repetition)) and stated.rounds:
+            found.append(tag_input(element, stated, "rounds")._replace(name=f"{label(element)}.rounds"))
         if not step.implied and (chance := own(step.element, Chance)):
             given = [
                 tag_input(element, chance, t)

@@ -19,6 +19,7 @@ from mbse_hra.analyses.procedures.steps import (
     lead_to,
 )
 from mbse_hra.foundation import traits
+from mbse_hra.foundation.caps import LOOP_ROUNDS
 from mbse_hra.foundation.graphs import reachable
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.model.annotations import own
@@ -268,6 +269,7 @@ def _late_entries(loop: _Loop, search: Search) -> set[Edge]:
 
 
 def _counter(last: Step, first: Step, out: Step, count: int, holder: Element) -> Step:
+    LOOP_ROUNDS.check(count, holder.location, f"the loop at '{first.name}'")
     counter = helper(first, "decision", "rounds of")
     counter.element, counter.rounds, counter.chosen_by = holder, count, "count"
     connect(last, counter)

@@ -307,3 +307,8 @@ def test_a_sequence_does_not_pass_over_a_loop():
     outside = f"action def Q {{ @Therp; for n in 1..3 action b {hep(0.1)} }}"
     errors = errors_of(analysis_of, f"action a {hep(0.1)}", outside=outside)
     assert "it is a loop, which only a procedure reads" in errors[0].cause
+
+
+def test_too_many_rounds_are_refused():
+    (error,) = errors_of(analysis_of, f"for n in 1..999999 action a {hep(0.1)}")
+    assert error.rule == "too-large"
