@@ -6,6 +6,7 @@ A module has ``figures(scratch)``, which yields ``Figure`` rows. Exit status 1 m
 import compileall
 import sys
 import tempfile
+import time
 from importlib import import_module
 from pathlib import Path
 
@@ -18,7 +19,7 @@ if unknown := set(sys.argv[1:]) - set(available):
 # pip compiles what it installs, the peers included, but not a checkout.
 compileall.compile_dir(ROOT / "mbse_hra", quiet=1)
 
-missed = False
+missed, start = False, time.monotonic()
 print("| Work | Ours | Against | Ratio | Target | |\n|---|---:|---:|---:|---:|---|")
 for name in sys.argv[1:] or available:
     with tempfile.TemporaryDirectory() as scratch:
@@ -34,10 +35,11 @@ for name in sys.argv[1:] or available:
                     f"{ours:.3g} {unit}",
                     f"{theirs:.3g} {unit}",
                     f"{ratio:.3g}",
-                    target or "",
+                    f"{target:.3g}" if target else "",
                     verdict,
                 )
                 print("|", " | ".join(map(str, cells)), "|", flush=True)
         except NotAvailable as reason:
             print(f"| {name} | | | | | not measured: {reason} |")
+print(f"\nThis took {(time.monotonic() - start) / 60:.1f} minutes.")
 sys.exit(missed)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks.measuring import MBSE_HRA, Cost, Figure, command_cost
+from benchmarks.measuring import MBSE_HRA, Cost, Figure, command_cost, growth
 
 
 def _model(path: Path, count: int, hep: float) -> Path:
@@ -34,6 +34,4 @@ def figures(scratch: Path) -> Iterator[Figure]:
             cost = command_cost(*MBSE_HRA, *arguments, "--no-config", repeat=1, statuses=(0, 1))
             costs.setdefault(work, []).append(cost)
     for work, (large, small) in costs.items():
-        title = f"`{work}` on 10,000 limited tasks, against 1,000"
-        yield Figure(title, large.seconds, small.seconds, "s", 12)
-        yield Figure(f"{title}: memory", large.megabytes, small.megabytes, "MB", 12)
+        yield from growth(f"`{work}` on 10,000 limited tasks, against 1,000", large, small)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks.measuring import MBSE_HRA, Figure, command_cost
+from benchmarks.measuring import MBSE_HRA, Figure, command_cost, growth
 
 
 def _model(count: int) -> str:
@@ -30,7 +30,5 @@ def figures(scratch: Path) -> Iterator[Figure]:
             (scratch / source.format(n), "--to", to, "-o", scratch / output.format(n)) for n in counts
         ]
         large, small = (command_cost(*MBSE_HRA, "convert", *command, repeat=1) for command in commands)
-        work = f"`convert --to {to}` on 10,000 tasks, against 1,000"
-        yield Figure(work, large.seconds, small.seconds, "s", 12)
-        yield Figure(work, large.megabytes, small.megabytes, "MB", 12)
+        yield from growth(f"`convert --to {to}` on 10,000 steps, against 1,000", large, small)
         source = output

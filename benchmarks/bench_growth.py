@@ -4,20 +4,21 @@ import random
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks.measuring import MBSE_HRA, Figure, command_cost
-from benchmarks.task_lists import write_tasks
+from benchmarks.measuring import MBSE_HRA, Figure, command_cost, growth
+from benchmarks.task_lists import write_study, write_tasks
 
-_TARGET = 12
 # Words in capitals are files in the folder of each size.
 _COMMANDS = (
     "inspect MODEL",
+    "screen BARE",
     "analyze MODEL",
     "analyze MODEL --format json",
     "analyze MODEL --report OUT.html",
     "explain MODEL --element t7",
     "worksheet MODEL -o OUT.csv --force",
     "worksheet MODEL -o OUT.xlsx --force",
-    "analyze MODEL --with OUT.xlsx",
+    "analyze BARE --with OUT.xlsx",
+    "analyze BARE --with STUDY.sysml",
     "annotate BARE --with OUT.csv -o ANNOTATED",
     "write-back ANNOTATED -o WRITTEN",
     "strip WRITTEN -o STRIPPED",
@@ -41,14 +42,13 @@ def figures(scratch: Path) -> Iterator[Figure]:
         write_tasks(folder / "MODEL", int(folder.name), random.Random(0))
         write_tasks(folder / "CHANGED", int(folder.name), random.Random(1))
         write_tasks(folder / "BARE", int(folder.name), None)
+        write_study(folder / "STUDY.sysml", int(folder.name), random.Random(0))
     for command in _COMMANDS:
         large, small = (
             command_cost(*MBSE_HRA, *_arguments(command, folder), repeat=1, statuses=(0, 1))
             for folder in folders
         )
-        work = f"`{command}`, 10,000 tasks against 1,000"
-        yield Figure(work, large.seconds, small.seconds, "s", _TARGET)
-        yield Figure(f"{work}: memory", large.megabytes, small.megabytes, "MB", _TARGET)
+        yield from growth(f"`{command}`, 10,000 tasks against 1,000", large, small)
 
 
 def _arguments(command: str, folder: Path) -> list[str | Path]:

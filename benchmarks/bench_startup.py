@@ -12,4 +12,4 @@ def figures(scratch: Path) -> Iterator[Figure]:
         analyze = (*MBSE_HRA, "analyze", f"examples/submarine/{form}")
         ours, floor = side_by_side(analyze, (sys.executable, "-c", "import lxml.etree, click"), repeat=15)
         work = f"`analyze` on the submarine ({form}), against importing lxml and click"
-        yield Figure(work, ours.seconds, floor.seconds, "s", 4)
+        yield Figure(work, ours.seconds, floor.seconds, "s", 3)

@@ -60,5 +60,5 @@ def _against_tree_sitter() -> Figure:
 
     theirs = call_seconds(lambda: [peer.parse(data) for data in files.values()], repeat=5)
     return Figure(
-        "Parsing the SysML v2 corpus, against tree-sitter-sysml", call_seconds(ours, 5), theirs, "s", 5
+        "Parsing the SysML v2 corpus, against tree-sitter-sysml", call_seconds(ours, 5), theirs, "s", 3
     )

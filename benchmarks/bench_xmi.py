@@ -40,7 +40,7 @@ def figures(scratch: Path) -> Iterator[Figure]:
     parse = (sys.executable, "-c", "import sys, lxml.etree; lxml.etree.parse(sys.argv[1])", path)
     ours, bare = side_by_side((*MBSE_HRA, "inspect", path), parse, repeat=4)
     yield Figure("inspect, 100 MB Cameo file", ours.seconds, bare.seconds, "s", 3)
-    yield Figure("inspect, 100 MB Cameo file: memory", ours.megabytes, bare.megabytes, "MB", 1.5)
+    yield Figure("inspect, 100 MB Cameo file: memory", ours.megabytes, bare.megabytes, "MB", 1)
 
 
 def write_model(path: Path, size: int) -> None:

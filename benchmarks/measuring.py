@@ -6,7 +6,7 @@ import os
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -48,16 +48,24 @@ def corpus() -> Path:
     return folder
 
 
-def command_cost(*command: str | Path, repeat: int = 3, statuses: tuple[int, ...] = (0,)) -> Cost:
-    """The least CPU time and peak memory of several runs."""
+def command_cost(
+    *command: str | Path, repeat: int = 3, statuses: tuple[int, ...] = (0,), folder: Path = ROOT
+) -> Cost:
+    """The least CPU time and peak memory of several runs. ``MBSE_HRA`` runs the package in ``folder``."""
     costs = []
     for _ in range(repeat):
         launcher = [sys.executable, "-S", "-c", _LAUNCHER, *map(str, command)]
-        status, seconds, peak = subprocess.check_output(launcher, cwd=ROOT, text=True).split()
+        status, seconds, peak = subprocess.check_output(launcher, cwd=folder, text=True).split()
         if int(status) not in statuses:
             raise RuntimeError(f"exit {status} from {' '.join(map(str, command))}")
         costs.append(Cost(float(seconds), int(peak) / (1 << 20 if sys.platform == "darwin" else 1 << 10)))
     return _least(costs)
+
+
+def growth(work: str, large: Cost, small: Cost) -> Iterator[Figure]:
+    """Ten times the size may cost twelve times the time and the memory."""
+    yield Figure(work, large.seconds, small.seconds, "s", 12)
+    yield Figure(f"{work}: memory", large.megabytes, small.megabytes, "MB", 12)
 
 
 def side_by_side(ours: Sequence[str | Path], theirs: Sequence[str | Path], repeat: int) -> tuple[Cost, Cost]:

@@ -25,6 +25,18 @@ def _assessment(number: int, draw: random.Random) -> str:
     return kinds[number % len(kinds)]
 
 
+def write_study(path: Path, count: int, draw: random.Random) -> None:
+    """A side file that rates the tasks of an unrated model, and limits them."""
+    lines = ["package Study {", "    private import HRA::*;"]
+    for number in range(count):
+        stereotype, body = _assessment(number, draw).removeprefix("@").split(" ", 1)
+        lines.append(
+            f"    metadata {stereotype} about P::Crew::shift{number - number % 50}::t{number} {body}"
+        )
+    lines += ["    requirement rare { @Limit { maximum = 0.1; } }", "    satisfy rare by P::crew;", "}\n"]
+    path.write_text("\n".join(lines), encoding="utf-8")
+
+
 def write_tasks(folder: Path, count: int, draw: random.Random | None) -> None:
     """A person's tasks in activities of 50, under one limit. With no ``draw``, none is rated."""
     lines = ["package P {", "    private import HRA::*;", "    #human part def Crew {"]
