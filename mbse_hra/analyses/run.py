@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Container, Iterator, Sequence
+from contextlib import nullcontext
 from importlib import import_module
 
 from mbse_hra.analyses.automation import report_contradictions
@@ -26,6 +27,8 @@ _ANALYSES = (
     ("hazards", ("HazardStatement",)),
     ("trees", ("TreeStatement",)),
 )
+# These make many objects, and keep nearly all of them.
+_WITHOUT_GARBAGE = ("tasks", "trees")
 _EVERY_ANALYSIS = frozenset(name for name, _ in _ANALYSES)
 # A definition may leave to its usages what these errors ask for.
 _UNFINISHED = (
@@ -79,7 +82,8 @@ def _analyze(study: Study, only: Container[str]) -> None:
     for module, families in _ANALYSES:
         if module in only and used.intersection(families):
             try:
-                import_module(f"mbse_hra.analyses.{module}.analysis").analyze(study)
+                with collector_paused() if module in _WITHOUT_GARBAGE else nullcontext():
+                    import_module(f"mbse_hra.analyses.{module}.analysis").analyze(study)
             except InputError as error:
                 study.diagnostics.extend(error.diagnostics)
     study.add_named()

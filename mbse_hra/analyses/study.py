@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import chain
 from typing import Any, TypeVar
 
 from mbse_hra.analyses.options import Options
@@ -56,7 +57,7 @@ class Study:
         """
         subject, qualifier = result.subject, result.qualifier
         if subject.is_derived or originals:
-            for original in (*self.occurrences.originals(subject), *originals):
+            for original in chain(self.occurrences.originals(subject), originals):
                 if twin := self._results.get(original, {}).get(qualifier):
                     if _numbers(twin) == _numbers(result) and twin.digest == result.digest:
                         self._results.setdefault(subject, {})[qualifier] = twin

@@ -11,6 +11,7 @@ from mbse_hra.analyses.run import run_all
 from mbse_hra.analyses.study import Study
 from mbse_hra.api.keeping_going import refuse_affected, withhold_passes
 from mbse_hra.api.loading import Paths, Project, as_project
+from mbse_hra.foundation.collector import collector_paused
 from mbse_hra.foundation.diagnostics import Diagnostic, Diagnostics, Location
 from mbse_hra.foundation.progress import Progress, silent
 from mbse_hra.foundation.rule_ids import Rule
@@ -34,6 +35,7 @@ class Analysis:
     def __repr__(self) -> str:
         return f"<Analysis with {len(self.results)} results>"
 
+    @collector_paused()
     def to_json(self) -> dict[str, object]:
         """What ``analyze --format json`` prints."""
         return {

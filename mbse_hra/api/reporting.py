@@ -12,6 +12,7 @@ from mbse_hra.api.screening import Screening
 from mbse_hra.api.sweeping import Sweep
 from mbse_hra.checks.changes import Diff
 from mbse_hra.foundation.atomic import write_file, write_files
+from mbse_hra.foundation.collector import collector_paused
 from mbse_hra.foundation.diagnostics import Location, refusal
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.model.navigation import qualified_name, walk
@@ -27,6 +28,7 @@ from mbse_hra.report.html.sweep_page import SweepReport
 _NAMED = 4
 
 
+@collector_paused()
 def write_report(subject: Analysis | Screening | Sweep | Diff, path: PathLike) -> None:
     """Writes one self-contained HTML file, whose links to the model's files are relative to it.
 

@@ -34,8 +34,7 @@ def bind(graphs: Iterable[Graph], diagnostics: Diagnostics, *, annotated_only: b
     for element in everything:
         if element in kept:
             cls, marks = CLASS_OF_KIND[element.kind]
-            bound[element] = twin = cls(location=element.location)
-            vars(twin).update(marks)
+            bound[element] = cls(location=element.location, **marks)
     for element, twin in bound.items():
         _copy_structure(element, twin, bound)
     for element, twin in bound.items():
@@ -114,7 +113,7 @@ def _copy_structure(element: Element, twin: hra.Element, bound: dict[Element, hr
     features, read = _copied(type(twin).__name__)
     values = read(element)
     # Most features are empty, and this runs for every element of a large model.
-    for feature, value in zip(compress(features, values), filter(None, values), strict=True):
+    for feature, value in compress(zip(features, values, strict=False), values):
         if feature.type == "reference":
             value = map(bound.__getitem__, value) if feature.many else bound[value]
         fields[feature.name] = tuple(value) if feature.many else value

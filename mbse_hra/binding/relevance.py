@@ -33,8 +33,8 @@ def relevant(elements: list[Element]) -> set[Element]:
                 heirs[parent].append(element)
     annotated = reachable([e for e in elements if e.annotations], lambda e: heirs.get(e, ()))
     # Every use of what holds an annotation, or an action that a worksheet may rate, is one more occurrence.
-    actions = (e for e in elements if e.kind is Kind.ACTION)
-    holders = reachable((*annotated, *actions), lambda e: (*filter(None, [e.owner]), *heirs.get(e, ())))
+    actions = [e for e in elements if e.kind is Kind.ACTION]
+    holders = reachable((*annotated, *actions), lambda e: (e.owner or e, *heirs.get(e, ())))
     pending = [e for e in elements if e.kind in _ALWAYS or e in holders]
     # A part with no annotation may be meant as an input of the gate that owns it.
     ends = reachable(annotated, lambda e: filter(None, (*e.generals, e.definition)))
@@ -67,8 +67,9 @@ def _closure(pending: list[Element], types: dict[str, list[Element]]) -> set[Ele
 
 
 def _needs(element: Element) -> list[Element | None]:
-    needs = [element.owner, element.definition, *element.generals, *element.performers]
-    needs += (*element.sources, *element.targets, *element.subsetted)
+    needs = [element.owner, element.definition, *element.sources, *element.targets]
+    if element.generals or element.performers or element.subsetted:
+        needs += (*element.generals, *element.performers, *element.subsetted)
     if element.paths:
         needs += [step for paths in element.paths.values() for path in paths for step in path]
     if element.children:

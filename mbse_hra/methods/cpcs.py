@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 from functools import cache
+from itertools import filterfalse
 from typing import Any, NamedTuple
 
 from mbse_hra.foundation.rule_ids import Rule
@@ -65,8 +66,7 @@ class Conditions(NamedTuple):
         }
 
     def warnings(self) -> tuple[Finding, ...]:
-        unrated = [cpc for cpc in CPCS if cpc not in self.ratings]
-        if not unrated:
+        if not (unrated := list(filterfalse(self.ratings.__contains__, CPCS))):
             return ()
         cause = f"no context rates {', '.join(unrated)}, so {'they count' if unrated[1:] else 'it counts'}"
         return (Finding(Rule.UNRATED_CPC, "", f"{cause} as not used", "rate each, if only as not_used"),)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 from mbse_hra.foundation.rule_ids import Rule
+from mbse_hra.foundation.tuples import built
 from mbse_hra.methods.catalogue import Catalogue, Row
 from mbse_hra.methods.cpcs import Conditions, Effects, any_rated, conditions, counts
 from mbse_hra.methods.distributions import NO_SPREAD, Distribution
@@ -108,9 +109,7 @@ def sun(ratings: Ratings, catalogue: Catalogue) -> Estimate:
         value,
         inputs=(*found.inputs(counts), *row.cells.values()),
         details={**found.details(), "capped": bool(cap)},
-        factors=tuple(
-            Factor(cpc, effect, each[effect]) for cpc, effect in found.effects.items() if effect in each
-        ),
+        factors=tuple([built(Factor, (cpc, e, each[e])) for cpc, e in found.effects.items() if e in each]),
         warnings=(*found.warnings(), *cap),
         derive=derive,
     )

@@ -181,11 +181,15 @@ def _check_counts(ratings: Ratings) -> list[Finding]:
 
 def _with_error_factor(estimate: Estimate, factor: float) -> Estimate:
     median = estimate.value
-    lines = (
-        f"The HEP is taken as the median of a lognormal with the error factor {figure(factor)}.",
-        f"lower = {figure(median)} / {figure(factor)} = {figure(median / factor)}",
-        f"upper = {product_text((median, factor))} = {outcome_text(median * factor)}",
-    )
+
+    def step() -> Step:
+        lines = (
+            f"The HEP is taken as the median of a lognormal with the error factor {figure(factor)}.",
+            f"lower = {figure(median)} / {figure(factor)} = {figure(median / factor)}",
+            f"upper = {product_text((median, factor))} = {outcome_text(median * factor)}",
+        )
+        return Step("Bounds", lines)
+
     return estimate._replace(
         lower=median / factor,
         upper=min(1.0, median * factor),
@@ -193,4 +197,4 @@ def _with_error_factor(estimate: Estimate, factor: float) -> Estimate:
         spread=lognormal(median, factor),
         statistic="median",
         bound_inputs=(),
-    ).then(lambda: Step("Bounds", lines))
+    ).then(step)

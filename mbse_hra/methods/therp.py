@@ -95,18 +95,22 @@ def estimate(ratings: Ratings, catalogue: Catalogue) -> Estimate:
     if "error_factor" in ratings or not (bound_inputs and value):
         return found
     lower, upper = value / below, min(1.0, value * above)
-    bounds = [
-        *(["Two error factors combine as exp(sqrt(ln² a + ln² b))."] if bound_inputs[1:] else []),
-        f"lower = {figure(value)} / {figure(below)} = {figure(lower)}",
-        f"upper = {product_text((value, above))} = {outcome_text(value * above)}",
-    ]
+
+    def bounds() -> Step:
+        lines = [
+            *(["Two error factors combine as exp(sqrt(ln² a + ln² b))."] if bound_inputs[1:] else []),
+            f"lower = {figure(value)} / {figure(below)} = {figure(lower)}",
+            f"upper = {product_text((value, above))} = {outcome_text(value * above)}",
+        ]
+        return Step("Bounds", lines)
+
     return found._replace(
         lower=lower,
         upper=upper,
         bounds="uncertainty",
         spread=Distribution("lognormal", (value, below, above)),
         bound_inputs=tuple(bound_inputs),
-    ).then(lambda: Step("Bounds", bounds))
+    ).then(bounds)
 
 
 def changes(ratings: Ratings, catalogue: Catalogue) -> Iterable[Change]:

@@ -37,18 +37,21 @@ def update(estimate: Estimate, errors: int, opportunities: int) -> Estimate:
         a, b = _beta(prior, errors, opportunities)
         posterior, value, statistic = Distribution("beta", (a, b)), a / (a + b), "mean"
         lower, upper = beta_quantile(a, b, 0.05), beta_quantile(a, b, 0.95)
-        working = f"posterior = {_describe(posterior)}; HEP = its mean = {figure(value)}"
     else:
         cumulative, logs = _posterior(prior, errors, opportunities)
         posterior, statistic = Distribution("tabulated", (*cumulative, *logs)), "median"
         lower, value, upper = (_quantile(cumulative, logs, q) for q in (0.05, 0.5, 0.95))
-        working = f"posterior by numerical integration; HEP = its median = {figure(value)}"
-    lines = (
-        f"prior = {_describe(prior)}",
-        f"likelihood = p^{errors} × (1 - p)^{opportunities - errors}, from {errors} in {opportunities}",
-        working,
-        f"5th and 95th percentiles: {figure(lower)} and {figure(upper)}",
-    )
+
+    def step() -> Step:
+        how = f"= {_describe(posterior)}" if prior.kind == "beta" else "by numerical integration"
+        lines = (
+            f"prior = {_describe(prior)}",
+            f"likelihood = p^{errors} × (1 - p)^{opportunities - errors}, from {errors} in {opportunities}",
+            f"posterior {how}; HEP = its {statistic} = {figure(value)}",
+            f"5th and 95th percentiles: {figure(lower)} and {figure(upper)}",
+        )
+        return Step("Update by observed counts", lines)
+
     before = {"value": estimate.value, "lower": estimate.lower, "upper": estimate.upper}
     return estimate._replace(
         value=value,
@@ -58,7 +61,7 @@ def update(estimate: Estimate, errors: int, opportunities: int) -> Estimate:
         spread=posterior,
         statistic=statistic,
         details={**estimate.details, "prior": {**before, "distribution": prior.kind}},
-    ).then(lambda: Step("Update by observed counts", lines))
+    ).then(step)
 
 
 def updated_value(estimate: Estimate, errors: int, opportunities: int) -> float:

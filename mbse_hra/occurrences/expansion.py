@@ -106,7 +106,7 @@ class Occurrences:
 
     def canonical(self, element: Element) -> Element:
         """The first of its referents."""
-        return next(iter(self.referents(element)), element) if self.is_reference(element) else element
+        return next(iter(self.referents(element)), element) if self._of[element].shape.referring else element
 
     def subsetted(self, element: Element) -> Element | None:
         """The single part that it subsets and adds nothing to, and so may be meant to be."""
@@ -277,7 +277,10 @@ class Occurrences:
     def _listed(self) -> list[Element]:
         found: list[Element] = []
         for occurrence in self._open:
-            if (links := self._flat.links.get(occurrence.element)) is not None:
+            links = self._flat.links.get(occurrence.element)
+            if not self._dropped:
+                found += (occurrence.element,) if links is None else links
+            elif links is not None:
                 found += (
                     link for link in links if not any(self._is_dropped(self._of[s]) for s in link.sources)
                 )

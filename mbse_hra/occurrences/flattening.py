@@ -57,13 +57,15 @@ class Flattener:
     def finish(self) -> None:
         """Fills in the elements of the occurrences that were made since the last call."""
         made, start = self._tree.made, self._finished
+        if start == len(made):
+            return
         while self._finished < len(made):
             if self._described < len(made):
                 self._describe_new()
             self._finished += 1
             self._refer(made[self._finished - 1])
         fresh = made[start:]
-        for owner in dict.fromkeys(occurrence.owner for occurrence in fresh):
+        for owner in dict.fromkeys([occurrence.owner for occurrence in fresh]):
             if owner is not None:
                 self._adopt(owner)
         for occurrence in fresh:
@@ -78,7 +80,9 @@ class Flattener:
     def _describe(self, occurrence: Occurrence) -> None:
         element, head, owner = occurrence.element, occurrence.declaration, occurrence.owner
         fields = vars(element)
-        fields.update({name: value for name, value in vars(head).items() if name not in _RESOLVED})
+        for name, value in vars(head).items():
+            if name not in _RESOLVED:
+                fields[name] = value
         self.occurrence[element] = occurrence
         if owner is not None:
             element.owner = owner.element
@@ -250,7 +254,7 @@ class Flattener:
         is_counted = declared.kind == "dependency" and own(client.element, hra.TreeStatement) is not None
         home = references.template(self._tree.declared(declared))
         for path in self._declarations.paths(declared, "targets", declared.targets):
-            if all(self._is_for_subtype(path[0], source, client) for source in declared.sources):
+            if self._is_for_subtype(path[0], declared.sources, client):
                 continue
             is_inside = home is not None and home.declaration in (path[0], *owners(path[0]))
             if home and is_inside and all(home.declaration not in o.shape.known for o in client.outwards()):
@@ -266,18 +270,19 @@ class Flattener:
         link.targets = tuple(target.element for target in targets)
         return link
 
-    def _is_for_subtype(self, target: Element, source: Element, client: Occurrence) -> bool:
+    def _is_for_subtype(self, target: Element, sources: Sequence[Element], client: Occurrence) -> bool:
         """Whether a subtype's member joins what the subtype inherits, and this is a usage of another type."""
         subtype = target.owner
         if subtype is None or not self._declarations.is_definition(subtype):
             return False
-        declared = (source, *owners(source))
-        is_heir = not set(lineage(subtype)[1:]).isdisjoint(declared)
+        inherited = set(lineage(subtype)[1:])
+        is_heir = not any(inherited.isdisjoint((source, *owners(source))) for source in sources)
         return is_heir and all(subtype not in outer.shape.known for outer in client.outwards())
 
     def _name(self, path: Path) -> None:
-        named = self.references.descend(Meaning([self._tree.declared(path[0])]), path[1:])
-        self.named.update((found.element, None) for found in named.found)
+        first = [self._tree.declared(path[0])]
+        for found in self.references.descend(Meaning(first), path[1:]).found if len(path) > 1 else first:
+            self.named[found.element] = None
 
     def _everywhere(self, path: Path) -> Meaning:
         """Every occurrence of what a path leads to, in the definitions as well as in their usages."""

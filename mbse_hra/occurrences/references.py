@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from mbse_hra.foundation.caps import NESTING
+from mbse_hra.foundation.tuples import built
 from mbse_hra.model import classes as hra
 from mbse_hra.model.classes import Element
 from mbse_hra.model.inheritance import assessments, effective, lineage
@@ -74,6 +75,8 @@ class References:
 
     def followed(self, meaning: Meaning) -> Meaning:
         """With each reference replaced by what it names."""
+        if len(meaning.found) == 1 and not meaning.found[0].shape.referring:
+            return meaning
         further = [self.referents(found) for found in meaning.found]
         gap = meaning.gap or next((each.gap for each in further if each.gap), "")
         return Meaning([found for each in further for found in each.found], gap, meaning.doubt)
@@ -87,7 +90,7 @@ class References:
                     found += self._tree.members(owner, member)
                 else:
                     found.append(self._tree.declared(member))
-            start = Meaning(found, gap or next(filter(None, map(uncounted, found)), ""), start.doubt)
+            start = built(Meaning, (found, gap or next(filter(None, map(uncounted, found)), ""), start.doubt))
         return start
 
     def template(self, occurrence: Occurrence) -> Occurrence | None:

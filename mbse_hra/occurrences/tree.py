@@ -21,11 +21,11 @@ _COMPOSED = (hra.Procedure, hra.Therp, hra.TreeStatement, hra.TaskActivity, hra.
 class Occurrence:
     __slots__ = (
         *("children", "copy", "depth", "element", "index", "is_absent", "is_composed", "is_declared"),
-        *("owner", "shape"),
+        *("declaration", "owner", "shape"),
     )
 
     def __init__(self, shape: Shape, owner: Occurrence | None, copy: int = 0) -> None:
-        head = shape.heads[0]
+        head = self.declaration = shape.heads[0]
         self.shape, self.owner, self.copy = shape, owner, copy
         self.children: list[Occurrence] | None = None
         """None until it is opened."""
@@ -40,10 +40,6 @@ class Occurrence:
         # In SysML v1, a gate holds a task as a property that is typed by an activity.
         is_run = isinstance(head, hra.Part) and any(isinstance(e, hra.Activity) for e in shape.line)
         self.element: Element = (hra.Action if is_run else type(head))()
-
-    @property
-    def declaration(self) -> Element:
-        return self.shape.heads[0]
 
     def outwards(self) -> Iterator[Occurrence]:
         """Itself, and then its owners."""
@@ -99,15 +95,19 @@ class Tree:
                 for key in () if child.is_absent else (*child.shape.replaced, *filled):
                     owner.index.setdefault(key, []).append(child)
         # A reference's default may have redefined the member, and this be what it is bound to instead.
-        keys = (member,) if member in owner.index else self.declarations.redefined(member)
-        return next((owner.index[key] for key in keys if key in owner.index), [])
+        if member in owner.index:
+            return owner.index[member]
+        return next(
+            (owner.index[key] for key in self.declarations.redefined(member) if key in owner.index), []
+        )
 
     def walk(self) -> Iterator[Occurrence]:
         """Those that are open, owners first, in model order."""
         stack = self.roots[::-1]
         while stack:
             yield (occurrence := stack.pop())
-            stack.extend(reversed(occurrence.children or ()))
+            if occurrence.children:
+                stack += occurrence.children[::-1]
 
     def holding(self, declared: Element) -> list[Occurrence]:
         """The occurrences so far of an element, and of all that rests on it."""

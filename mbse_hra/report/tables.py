@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from typing import Literal
+from typing import Any, Literal
 
 from mbse_hra.foundation.plain_text import inert_cell, printable
 
@@ -24,12 +24,10 @@ def number(value: float) -> str:
 
 
 def cell_text(cell: Cell) -> str:
-    if isinstance(cell, str):
-        return printable(str(cell))
-    if isinstance(cell, bool):
-        return "yes" if cell else "no"
     if isinstance(cell, float):
         return number(cell)
+    if isinstance(cell, bool):
+        return "yes" if cell else "no"
     return "" if cell is None else printable(str(cell))
 
 
@@ -43,13 +41,18 @@ def render(columns: Sequence[str], rows: Sequence[Sequence[Cell]], form: TableFo
         return _csv(columns, rows)
     cells = list(zip(columns, *rows, strict=True))
     numeric = [any(map(_is_number, set(map(type, column)))) for column in cells]
-    texts = [list(map(cell_text, column)) for column in cells]
+    texts = list(map(_texts, cells))
     if form == "md":
         lines = [[markdown_text(text) for text in row] for row in zip(*texts, strict=True)]
         lines.insert(1, ["---:" if right else "---" for right in numeric])
         return "".join(f"| {' | '.join(row)} |\n" for row in lines)
     padded = map(_padded, texts, numeric)
     return "".join(["  ".join(row).rstrip() + "\n" for row in zip(*padded, strict=True)])
+
+
+def _texts(column: Sequence[Any]) -> list[str]:
+    is_plain = set(map(type, column)) == {str} and all(map(str.isprintable, column))
+    return list(column if is_plain else map(cell_text, column))
 
 
 def _is_number(kind: type) -> bool:

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
+from itertools import takewhile
 from typing import NamedTuple
 
 from mbse_hra.analyses.study import Study
 from mbse_hra.analyses.tasks.assessed import assessments
 from mbse_hra.foundation.rule_ids import Rule
+from mbse_hra.foundation.tuples import built
 from mbse_hra.methods.cpcs import CPCS
 from mbse_hra.model.annotations import own
 from mbse_hra.model.classes import Action, Activity, Context, Cream, Element, Package
@@ -45,6 +47,7 @@ class Contexts:
         self._study, self._occurrences = study, study.occurrences
         self._stated: dict[Element, _Layer] = {}
         self._around: dict[tuple[bool, Element | None], dict[Element, _Layer]] = defaultdict(dict)
+        self._where_written: dict[Element, _Layer] = {}
         self._by_callers: dict[Element, _Layer] = {}
 
     def of(
@@ -76,11 +79,11 @@ class Contexts:
 
         found: dict[str, Input] = {}
         whole, merged = True, _merged(layers)
-        for tag in _TAGS:
-            if isinstance(item := merged.get(tag), Input):
+        for tag in filter(merged.__contains__, _TAGS):
+            if isinstance(item := merged[tag], Input):
                 handed_down = item.element is not element and item.via in ("model", "worksheet")
-                found[tag] = item._replace(via="inherited") if handed_down else item
-            elif item is not None:
+                found[tag] = built(Input, (*item[:2], "inherited", *item[3:])) if handed_down else item
+            else:
                 item(element)
                 whole = False
         adjustment = found.pop("adjustment", None)
@@ -88,6 +91,8 @@ class Contexts:
 
     def stated(self, element: Element) -> _Layer:
         """The element's Context over those that it is based on. Reports a broken chain."""
+        if not element.annotations:
+            return {}
         chain: dict[Element, Context] = {}
         holder: Element | None = element
         base: _Layer = {}
@@ -164,15 +169,13 @@ class Contexts:
         kinds = self._occurrences.kinds
         written = set(owners(kinds(element)[0]))
         shared = next((o for o in owners(element) if isinstance(o, Package) and o in written), None)
-        used = (holder for holder in (element, *owners(element)) if holder.is_derived)
-        return [
-            self._surroundings(element, stop=shared),
-            *(
-                self._surroundings(self._written_in(kind, holder), by_callers=False)
-                for holder in used
-                for kind in kinds(holder)
-            ),
-        ]
+        used, known = self._surroundings(element, stop=shared), self._where_written
+        pending = list(takewhile(lambda holder: holder not in known, (element, *owners(element))))
+        for holder in reversed(pending):
+            places = [self._written_in(kind, holder) for kind in kinds(holder)] if holder.is_derived else []
+            layers = [self._surroundings(place, by_callers=False) for place in places]
+            known[holder] = _merged([*layers, known[holder.owner] if holder.owner else {}])
+        return [used, known[element]]
 
     def _written_in(self, kind: Element, element: Element) -> Element:
         """For an inherited member, its definition: the occurrence has its own of all inside that."""

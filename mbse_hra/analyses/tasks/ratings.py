@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from functools import cached_property, partial
+from functools import partial
 from typing import Any, NamedTuple
 
 from mbse_hra.analyses.study import Study
@@ -39,15 +39,15 @@ class Gathered(NamedTuple):
 class _Once:
     """Cheaper to make than ``functools.cache``, and one is made for each task."""
 
+    __slots__ = ("_find", "_found")
+
     def __init__(self, find: Callable[[], registry.Improvement | None]) -> None:
         self._find = find
 
     def __call__(self) -> registry.Improvement | None:
+        if not hasattr(self, "_found"):
+            self._found = self._find()
         return self._found
-
-    @cached_property
-    def _found(self) -> registry.Improvement | None:
-        return self._find()
 
 
 class Rater:
@@ -70,15 +70,20 @@ class Rater:
         return with_inputs(self._worked_out(info(assessment).method, gathered.ratings), gathered.given)
 
     def gather(self, task: Element, assessment: Assessment, overrides: Overrides) -> Gathered | None:
-        ratings = {tag: value for tag, value in tags(assessment).items() if tag not in _NOT_RATINGS}
+        ratings: dict[str, Any] = {}
         given: dict[str, Input] = {}
         if isinstance(assessment, Cream):
             if (context := self._contexts.of(task, assessment, dict(overrides.cpcs))) is None:
                 return None
-            given = {item.name: item for item in (*context.ratings.values(), context.adjustment) if item}
-        given |= {tag: tag_input(task, assessment, tag) for tag in ratings if tag not in given}
-        ratings |= {tag: item.value for tag, item in given.items() if tag not in ratings}
-        ratings |= {cpc: item.value for cpc, item in overrides.cpcs if isinstance(assessment, Cream)}
+            for item in filter(None, (*context.ratings.values(), context.adjustment)):
+                given[item.name], ratings[item.name] = item, item.value
+        for tag, value in tags(assessment).items():
+            if tag not in _NOT_RATINGS:
+                ratings[tag] = value
+                if tag not in given:
+                    given[tag] = tag_input(task, assessment, tag)
+        if overrides.cpcs and isinstance(assessment, Cream):
+            ratings |= {cpc: item.value for cpc, item in overrides.cpcs}
         if overrides.adjustment is not None and isinstance(assessment, CreamBasic):
             ratings["default_adjustment"] = overrides.adjustment
         if self._joint_floor is not None and isinstance(assessment, Therp):
@@ -121,8 +126,9 @@ class Rater:
 def with_inputs(assessed: Assessed, given: Mapping[str, Input]) -> Assessed:
     """With the task's own ratings before the table values."""
     estimate, spellings = assessed.estimate, assessed.estimate.spellings
-    own = [
-        built(Input, (item.name, spellings[tag], *item[2:])) if tag in spellings else item
-        for tag, item in given.items()
-    ]
-    return Assessed(estimate._replace(inputs=(*own, *estimate.inputs)), assessed.improvement)
+    if spellings:
+        given = {
+            tag: built(Input, (item.name, spellings[tag], *item[2:])) if tag in spellings else item
+            for tag, item in given.items()
+        }
+    return Assessed(estimate._replace(inputs=(*given.values(), *estimate.inputs)), assessed.improvement)

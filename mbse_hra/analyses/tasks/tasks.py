@@ -99,7 +99,7 @@ class Tasks:
             in_case = self._in_case(task, governed.estimate)
             main = self._study.add(task_result(task, governed, in_case, links, governing=True))
             self._results[task] = main
-            if any(link.level != "zero" for link in links):
+            if links and any(link.level != "zero" for link in links):
                 self._study.add(conditional_result(task, main, links))
         if len(stated := assessments(task)) > 1:
             for aside in sorted(stated, key=lambda assessment: type(assessment).__name__):
@@ -146,7 +146,8 @@ class Tasks:
             self._study.diagnostics.extend(d._replace(location=at, element=name) for d in error.diagnostics)
             return None
         if found is not None:
-            self._report(task, assessment, found.estimate.warnings, "warning")
+            if found.estimate.warnings:
+                self._report(task, assessment, found.estimate.warnings, "warning")
             self.warn_unconfirmed(task, found.estimate.inputs)
         return found
 

@@ -52,7 +52,7 @@ class Elements:
 
     def add(self, owner: Element | None, kind: Kind, label: str, node: Node, metaclass: str) -> Element:
         """A new element at a node's place, which stands for no declaration of its own."""
-        element = Element(label, kind, metaclass=metaclass, location=node.location)
+        element = Element(label, kind, "", metaclass, node.location)
         if owner is None:
             self.roots.append(element)
         else:
@@ -107,7 +107,9 @@ class Elements:
             element.traits = (traits.LOOP + _rounds(node.written(node.value)),)
             return
         element = self._element(node, owner)
-        if node.members:
+        if node.members and node.keyword == "action" and all(map(_is_metadata, node.members)):
+            self.metadata += node.members
+        elif node.members:
             # A branch or a loop is taken apart into control nodes, which stand beside its bodies.
             self._add_members(node, owner if node.keyword in STRUCTURED else element)
 
@@ -118,7 +120,8 @@ class Elements:
             name = called.names[-1]
         element = self.of[node] = self.add(owner, kind, name or _label(node), node, node.keyword)
         element.name, element.handle = name, node
-        if node.members:
+        has_body = node.members and not all(map(_is_metadata, node.members))
+        if has_body:
             docs = (node.written(member.value) for member in node.members if member.keyword == "doc")
             element.documentation = "\n\n".join(map(comment_text, docs))
         if kind is Kind.ATTRIBUTE:
@@ -127,13 +130,16 @@ class Elements:
             element.value = node.short_name
         elif kind is Kind.COMMENT:
             element.documentation = comment_text(node.written(node.value))
-        elif kind is Kind.ACTION and (node.members or node.assigned):
+        elif kind is Kind.ACTION and (has_body or node.assigned):
             element.effect = effects.own_effect(node)
             element.metaclass = (effects.sole_assignment(node) or effects.sole_send(node) or node).keyword
         return element
 
     def _inherit(self, node: Node, element: Element) -> None:
         types, generals, missing = self.names.parents(node)
+        is_stated = types or generals or missing or node.modifiers or node.multiplicity or node.value
+        if element.kind is Kind.ACTION and not is_stated and node.keyword == "action":
+            return
         if element.kind is not Kind.SATISFY and (types or generals):
             known = [self.of[parent] for parent in types if parent in self.of]
             element.definition = known[0] if known else None
@@ -237,6 +243,10 @@ def _rounds(items: str) -> str:
         listed = re.sub(r'"[^"\\]*"', "0", items).removeprefix("(").removesuffix(")").split(",")
         count = len(listed) if all(re.fullmatch(r"\s*-?\d+(\.\d+)?\s*", item) for item in listed) else 0
     return f"={count}" if count > 0 else ""
+
+
+def _is_metadata(node: Node) -> bool:
+    return node.keyword in METADATA
 
 
 def _borrows_name(element: Element) -> bool:

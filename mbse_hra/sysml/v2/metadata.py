@@ -160,7 +160,10 @@ class MetadataReader:
             given = {name: node for name, node in merged.items() if name not in elsewhere}
         read, paths = self._values.read, self._values.paths
         return {
-            name: built(Tag, (read(node, definitions.get(name)), node.location, paths.get(node, ())))
+            name: built(
+                Tag,
+                (read(node, definitions.get(name)), node.tokens.location(node.first), paths.get(node, ())),
+            )
             for name, node in given.items()
         }
 

@@ -195,6 +195,10 @@ class _Parser(BehaviorParser):
 
     def _member(self, node: Node, context: str) -> None:
         kinds = self.kinds
+        if kinds[self.at] == "@" and context in ("action", "definition", "package"):
+            self.at += 1
+            self.metadata(node)
+            return
         if kinds[self.at] == "then" and context != "package":
             after = self.past_brackets(self.at + 1)
             if kinds[after] not in NAME_STARTS and kinds[after + 1] != END:

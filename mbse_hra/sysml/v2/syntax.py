@@ -76,8 +76,7 @@ class Node:
 
     @property
     def location(self) -> Location:
-        tokens = self.tokens
-        return tokens.location_at(tokens.starts[self.first])
+        return self.tokens.location(self.first)
 
     @property
     def declared_name(self) -> str:

@@ -74,12 +74,13 @@ class Tokens:
         )
 
     def location(self, index: int) -> Location:
-        return self.location_at(self.starts[index])
-
-    def location_at(self, offset: int) -> Location:
-        starts = self.line_starts
+        offset, starts = self.starts[index], self.line_starts
         line = bisect_right(starts, offset)
         return built(Location, (self.file, line, offset - starts[line - 1] + 1, self.entry))
+
+    def location_at(self, offset: int) -> Location:
+        line = bisect_right(self.line_starts, offset)
+        return Location(self.file, line, offset - self.line_starts[line - 1] + 1, self.entry)
 
     @cached_property
     def line_starts(self) -> list[int]:
