@@ -34,7 +34,8 @@ def bind(graphs: Iterable[Graph], diagnostics: Diagnostics, *, annotated_only: b
     for element in everything:
         if element in kept:
             cls, marks = CLASS_OF_KIND[element.kind]
-            bound[element] = cls(location=element.location, **marks)
+            bound[element] = twin = cls(location=element.location)
+            vars(twin).update(marks)
     for element, twin in bound.items():
         _copy_structure(element, twin, bound)
     for element, twin in bound.items():

@@ -22,6 +22,8 @@ _QUICK_NODES = 1 << 13
 _QUICK_NODES_PER_INPUT = 8
 _RACE_NODES = (1 << 20, 1 << 22)
 _FIRST_CAPACITY = 1 << 25
+# Past this share of a store, collections free so little that they take most of the time.
+_ALL_BUT_FULL = 0.97
 # In a race each order may make nodes at this rate, compared with the others.
 _PACES = (1.0, 0.7, 0.25)
 
@@ -176,7 +178,8 @@ class Builder:
         for capacity in self.budget.capacities(_FIRST_CAPACITY):
             for ordering in candidates:
                 attempt = _Attempt(self.parts, module, ordering, forest(capacity, capacity))
-                if self._finish(attempt, capacity):
+                may_give_up = capacity > _RACE_NODES[-1] and not self._persistent
+                if self._finish(attempt, capacity, len(module.gates) // 3 * may_give_up):
                     return attempt.built
                 is_hopeless = capacity > _RACE_NODES[-1] and attempt.gates_done < 0.9 * len(module.gates)
                 del attempt
@@ -212,7 +215,8 @@ class Builder:
             pass
         return None
 
-    def _finish(self, attempt: _Attempt, capacity: int) -> bool:
+    def _finish(self, attempt: _Attempt, capacity: int, early: int) -> bool:
+        """False if the store fills up, or is all but full of live nodes before ``early`` gates are done."""
         store, threshold = attempt.store, capacity // 3
         try:
             for done in attempt.steps:
@@ -220,7 +224,9 @@ class Builder:
                 self.budget.check_time()
                 if store.approx_num_inner_nodes() > threshold:
                     store.gc()
-                    threshold = (2 * store.num_inner_nodes() + capacity) // 3
+                    if (live := store.num_inner_nodes()) > _ALL_BUT_FULL * capacity and done < early:
+                        return False
+                    threshold = (2 * live + capacity) // 3
         except Full:
             return False
         return True

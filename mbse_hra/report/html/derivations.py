@@ -8,7 +8,7 @@ from typing import NamedTuple
 from mbse_hra.model.results import Result
 from mbse_hra.report.derivation import headline, steps
 from mbse_hra.report.html.blocks import Paragraph, Table, first, note
-from mbse_hra.report.html.cells import Content, html, joined
+from mbse_hra.report.html.cells import Content, html
 from mbse_hra.report.html.links import Links, anchor
 from mbse_hra.report.html.wording import title
 
@@ -27,11 +27,11 @@ def derivations(results: Sequence[Result], links: Links) -> Iterator[Derivation]
         name = title(result, links) + (f" in variant {result.variant}" if result.variant else "")
         key, subject = anchor("r", result.id), result.subject
         place = links.place(subject.location)
-        facts = joined(result.element, *filter(None, [place]), f"input digest {result.digest}", between=" · ")
+        declared = f" · {html(place)}" if place else ""
         parts = (
             f'<details class="derivation" id="{key}">\n',
             f"<summary>{html(name)} <small>{html(headline(result))}</small></summary>\n",
-            f'<p class="note">{facts}</p>\n',
+            f'<p class="note">{html(result.element)}{declared} · input digest {result.digest}</p>\n',
             f"<p>{html(subject.documentation)}</p>\n" if subject.documentation else "",
             *_steps(result, links),
             "</details>\n",
