@@ -44,8 +44,9 @@ def figures(scratch: Path) -> Iterator[Figure]:
         write_tasks(folder / "BARE", int(folder.name), None)
         write_study(folder / "STUDY.sysml", int(folder.name), random.Random(0))
     for command in _COMMANDS:
+        statuses = (0, 1) if command.startswith(("check", "diff")) else (0,)
         large, small = (
-            command_cost(*MBSE_HRA, *_arguments(command, folder), repeat=1, statuses=(0, 1))
+            command_cost(*MBSE_HRA, *_arguments(command, folder), repeat=1, statuses=statuses)
             for folder in folders
         )
         yield from growth(f"`{command}`, 10,000 tasks against 1,000", large, small)

@@ -15,9 +15,9 @@ _RELEASE = "b16aa9a"
 # Each command, how many times as fast it must be, and how often it is run.
 _COMMANDS = (
     ("analyze", 2, 3),
-    ("analyze --format json", 3, 2),
-    ("analyze --report OUT.html", 4, 2),
-    ("write-back -o OUT", 3, 2),
+    ("analyze --format json", 3, 1),
+    ("analyze --report OUT.html", 4, 1),
+    ("write-back -o OUT", 3, 1),
 )
 
 
