@@ -23,6 +23,7 @@ from mbse_hra.foundation.csv_text import SEARCHED_ROWS
 from mbse_hra.model.schema import URI
 from mbse_hra.sysml.xmi.model_file import MAIN_PART
 from tests.support.locations import ROOT
+from tests.support.procedures import hep, model_text
 from tests.support.saved_models import EOFM, PANEL, ROBOT_CELL, SHEET, SYSML, zipped
 from tests.support.trees import events, gate, write_model
 from tests.support.xmi_models import papyrus
@@ -230,6 +231,11 @@ PAST = [
     ),
     ("EXACT_TASK_STATES", ["analyze", DIAL, PANEL, "--solver", "exact"], 10),
     ("PROCEDURE_STEPS", ["analyze", ("m.sysml", doubling_procedure(8))], 200),
+    (
+        "LOOP_ROUNDS",
+        ["analyze", ("m.sysml", model_text(f"for n in 1..999999 action a {hep(0.1)}"))],
+        None,
+    ),
     ("EVENT_TREE_STEPS", ["inspect", ("m.xml", doubling_rules)], 20_000),
     ("COMMON_CAUSES", ["analyze", ("m.xml", wide_group), *SMALL_DIAGRAMS], None),
     ("ERROR_COMBINATIONS", ["analyze", ("m.sysml", many_errors(40)), *FLOOR], 2000),

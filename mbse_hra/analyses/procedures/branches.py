@@ -7,21 +7,21 @@ from math import fsum, isclose
 
 from mbse_hra.analyses.procedures.labels import chosen_name, is_answer, is_else
 from mbse_hra.analyses.procedures.legibility import Legibility
-from mbse_hra.analyses.procedures.steps import Doubt, Edge, Findings, Step
+from mbse_hra.analyses.procedures.steps import ENDS, Doubt, Edge, Findings, Step
 from mbse_hra.foundation import traits
 from mbse_hra.foundation.diagnostics import Location
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.model.annotations import own
-from mbse_hra.model.classes import Chance, Criterion, Flow
+from mbse_hra.model.classes import Chance, Criterion, Flow, Node
 from mbse_hra.model.navigation import label
 
 IN_BRANCHES = "in the workbook's Branches sheet, or as a Chance on"
 IN_LOOPS = "in the workbook's Loops sheet, or as the rounds of a Repetition on"
 _NUMBER = r"(\d+[.,]?\d*(?:[eE][-+]?\d+)?|[.,]\d+)"
 _OPTIONAL = {
-    "optional": "the guarded flow to '{}' is taken",
-    "exception": "an exception leads to '{}'",
-    "interruption": "the interruption that leads to '{}' happens",
+    "optional": "the guarded flow to {} is taken",
+    "exception": "an exception leads to {}",
+    "interruption": "the interruption that leads to {} happens",
 }
 
 
@@ -47,21 +47,22 @@ def settle(step: Step, legibility: Legibility, findings: Findings) -> None:
     step.reads_flaws = any(legibility.reads_flaws(edge.guard, step) for edge in conditions)
     is_shared_out = len(chances) == len(branches) and not any(chance.condition for chance in chances)
     is_shared_out = is_shared_out and isclose(fsum(chance.probability or 0 for chance in chances), 1)
-    name = label(step.element)
     if conditions and len(labels) == 1 and len(conditions) == len(branches) - 1 and not chances:
         (other,) = labels
         if other.doubt is None or other.doubt.kind == "prose":
-            text = f"At '{name}', [{other.label}] is a label, and is taken where no other guard holds."
+            text = f"At {step.title}, [{other.label}] is a label, and is taken where no other guard holds."
             findings.reading(step.element, "guard_label", text)
             other.guard, other.doubt, labels = "else", None, []
     if conditions and not labels and (step.reads_flaws or not is_shared_out):
         step.chosen_by = "guards"
         if findings.is_screening and not step.reads_flaws:
-            text = f"'{name}' follows its guards, with the values that the model gives."
+            text = f"At {step.title}, the guards decide, with the values that the model gives."
             findings.reading(step.element, "guards", text)
     elif set_aside := [edge for edge in branches if edge.doubt or edge in conditions]:
         shown = ", ".join(f"[{edge.label[:60]}]" for edge in set_aside[:6])
-        findings.reading(step.element, "guard_label", f"At '{name}', these guards are only labels: {shown}.")
+        findings.reading(
+            step.element, "guard_label", f"At {step.title}, these guards are only labels: {shown}."
+        )
 
 
 def _is_asked(step: Step, legibility: Legibility, findings: Findings) -> bool:
@@ -120,7 +121,7 @@ def report_slips(step: Step, findings: Findings, is_answered: bool = False) -> b
 def open_cause(step: Step) -> str:
     """What an open decision leaves unsaid."""
     unstated = step.unstated
-    cause = f"nothing says when '{_name(step)}' takes {branches_text(unstated, ' or ')}"
+    cause = f"nothing says when {step.title} takes {branches_text(unstated, ' or ')}"
     if step.purpose:
         cause = f"nothing says how often {_OPTIONAL[step.purpose].format(_target(step.branches[0]))}"
     doubt = next((edge.doubt for edge in unstated if edge.doubt and edge.doubt.kind == "unknown"), None)
@@ -134,12 +135,12 @@ def ask(step: Step, findings: Findings) -> None:
         return
     if not step.is_open:
         if unstated and len(step.branches) > 1 and unstated[0].flow and not is_else(unstated[0].guard):
-            text = f"At '{_name(step)}', {branches_text(unstated, '')} takes what the other branches leave."
+            text = f"At {step.title}, {branches_text(unstated, '')} takes what the other branches leave."
             findings.reading(step.element, "rest", text)
         return
     flow = step.branches[0].flow
     holder, remedy = step.element, f"give each branch's probability {IN_BRANCHES} its flow"
-    assumed = f"At '{_name(step)}', {branches_text(unstated, ' and ')} are equally likely."
+    assumed = f"At {step.title}, {branches_text(unstated, ' and ')} are equally likely."
     if step.purpose and flow:
         holder, remedy = flow, f"give its probability {IN_BRANCHES} the flow"
         assumed = f"In half of the runs, {_OPTIONAL[step.purpose].format(_target(step.branches[0]))}."
@@ -148,14 +149,17 @@ def ask(step: Step, findings: Findings) -> None:
     findings.question(Rule.MISSING_INPUT, holder, step.purpose or "branch", cause, remedy, assumed)
 
 
-def _name(step: Step) -> str:
-    return label(step.element) if step.is_helper else step.name
-
-
 def _target(edge: Edge) -> str:
-    """As it is drawn."""
+    """As it is drawn. A node with no name goes by the step that it leads to."""
     is_moved = edge.target.is_helper or edge.source.purpose
-    return label(edge.flow.targets[0]) if is_moved and edge.flow and edge.flow.targets else edge.target.name
+    drawn = edge.flow.targets[0] if is_moved and edge.flow and edge.flow.targets else edge.target.element
+    if drawn.name or not isinstance(drawn, Node):
+        return f"'{label(drawn) if is_moved else edge.target.name}'"
+    if edge.target.kind == "merge" and not is_moved:
+        onward = (edge.target for edge in edge.target.drawn if edge.target.element.name)
+        if named := next(onward, None):
+            return f"'{named.name}'"
+    return "the end" if drawn.kind in ENDS else f"a {(drawn.kind or 'node').replace('_', ' ')}"
 
 
 def last_stated(step: Step) -> Location | None:
@@ -165,6 +169,6 @@ def last_stated(step: Step) -> Location | None:
 
 def branches_text(branches: list[Edge], separator: str) -> str:
     return separator.join(
-        f"[{edge.label}] to '{_target(edge)}'" if edge.label else f"the flow to '{_target(edge)}'"
+        f"[{edge.label}] to {_target(edge)}" if edge.label else f"the flow to {_target(edge)}"
         for edge in branches[:6]
     )

@@ -26,6 +26,11 @@ from mbse_hra.model.navigation import label
 def add_choices(scope: Step, reached: Container[Step], findings: Findings) -> dict[str, Region]:
     """Gives each such flow a decision. ``reached`` has the steps that the scope's drawn start leads to."""
     regions: dict[str, Region] = defaultdict(Region)
+    for step in (step for step in scope.steps if step.incoming and step.outgoing):
+        # A tool may leave a step out of the region that is drawn around it.
+        ends = (end for edge in (*step.incoming, *step.outgoing) for end in (edge.source, edge.target))
+        around = [set(end.regions) for end in ends if end is not step] or [set()]
+        step.traits += tuple(f"{traits.REGION}={name}" for name in sorted(set.intersection(*around)))
     for edge in [edge for step in scope.steps for edge in step.outgoing]:
         if edge.flow is None:
             continue

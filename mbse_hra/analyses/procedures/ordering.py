@@ -147,7 +147,7 @@ class Ordering:
         if step.kind in ACTIONS:
             self._fed[step].add(needed)
         elif len(needed) > 1 and step.kind in ("merge", *DECISIONS) and not _stands_for_join(step):
-            cause = f"parallel branches meet at '{step.name}'"
+            cause = f"parallel branches meet at {step.title}"
             how = "is read as a join, and what follows runs once"
             remedy = "draw a join if that is meant, or else what follows on each branch"
             self._findings.slip(Rule.AMBIGUOUS, step.element, "merge_after_fork", cause, how, remedy)
@@ -196,7 +196,7 @@ class Ordering:
     def _report_stops(self) -> None:
         for step in sorted(self._lenient, key=self._rank.__getitem__):
             if not step.has(traits.SPECIFIED):
-                cause = f"on some paths a flow never arrives at '{step.name}'"
+                cause = f"on some paths a flow never arrives at {step.title}"
                 how, remedy = "goes on with those that do", "use a merge where only one branch arrives"
                 self._findings.slip(Rule.DEAD_END, step.element, "join_after_decision", cause, how, remedy)
         for last in () if self._findings.is_screening else self._stops:

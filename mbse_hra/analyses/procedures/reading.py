@@ -33,6 +33,8 @@ _MISSING = re.compile(
     re.DOTALL,
 )
 """The gaps that say no more than that a called behaviour is not here."""
+_REDEFINED = {"start": "initial", "done": "flow_final"}
+"""SysML v2 lets an action redefine its start and its end."""
 _STRUCTURES = {
     traits.CONDITIONAL: "is a conditional node, and the steps of all its clauses count",
     traits.SEQUENCE: "is a sequence node, so its steps run one after another",
@@ -102,7 +104,7 @@ def _add_steps(study: Study, scope: Step, members: list[Element], findings: Find
             findings.reading(member, trait, f"'{name}' {_STRUCTURES[trait]}.")
         if step.kind == "automated" and any(isinstance(kind, StateMachine) for kind in kinds):
             findings.reading(member, "call", f"'{name}' calls a state machine, and counts as one step.")
-        if isinstance(member, OtherElement):
+        if isinstance(member, OtherElement) and member.name not in _REDEFINED:
             cause = f"'{name}' is a {member.metaclass}, which a procedure cannot hold"
             findings.unsupported(Rule.UNSUPPORTED, member, cause, "draw it with actions and control nodes")
         elif len(occurrences.referents(member)) > 1:
@@ -148,6 +150,8 @@ def _kind(member: Element) -> str:
     human = bool(assessments(member))
     if isinstance(member, Node) and member.kind != "decision":
         return member.kind or "merge"
+    if isinstance(member, OtherElement) and member.name in _REDEFINED:
+        return _REDEFINED[member.name]
     if isinstance(member, Node) or own(member, Criterion):
         return "check" if human else "decision"
     if human:

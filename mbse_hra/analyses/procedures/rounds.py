@@ -179,6 +179,7 @@ class Rounds:
         is_open = not count and (test is None or test.is_unanswered)
         findings.loops.append(FoundLoop(test or loop.head, holder, steps, is_open))
         place = "the flow that leads back" if isinstance(holder, Flow) else f"'{label(holder)}'"
+        place = test.title if test and holder is test.element and not test.implied else place
         remedy, assumed = f"give its number of rounds {IN_LOOPS} {place}", f"T{what[1:]} runs once."
         if count:
             self._check_count(loop, holder)

@@ -9,8 +9,9 @@ from typing import Literal, NamedTuple
 from mbse_hra.analyses.study import Study
 from mbse_hra.foundation import traits
 from mbse_hra.foundation.diagnostics import Location, Severity
+from mbse_hra.foundation.graphs import reachable
 from mbse_hra.foundation.rule_ids import Rule
-from mbse_hra.model.classes import Attribute, Chance, Element, Flow
+from mbse_hra.model.classes import Attribute, Chance, Element, Flow, Node
 from mbse_hra.model.navigation import label, qualified_name
 
 ACTIONS = ("task", "automated", "submodel")
@@ -87,6 +88,17 @@ class Step:
     """The one of which it is a gate or a cut."""
     added: dict[str, int] = field(default_factory=dict)
     """How many nodes of each name have been added beside it."""
+
+    @property
+    def title(self) -> str:
+        """For a message: its name in quotes, or else the named step that it follows."""
+        if self.element.name or self.effect or not isinstance(self.element, Node):
+            return f"'{label(self.element) if self.is_helper else self.name}'"
+        earlier = reachable([self], lambda step: (edge.source for edge in step.incoming))
+        steps = (step for step in earlier if step.kind in (*ACTIONS, *DECISIONS))
+        named = next((step for step in steps if step.element.name or step.effect), None)
+        kind = (self.element.kind or "node").replace("_", " ")
+        return f"the {kind} after '{label(named.element)}'" if named else f"an unnamed {kind}"
 
     def has(self, trait: str) -> bool:
         return bool(traits.values(self.traits, trait))

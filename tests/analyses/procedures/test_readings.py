@@ -131,6 +131,10 @@ CASES = {
     "an interruption that ends a loop": Case(
         "i>a a>b b>a w>c!", "interruption", A * B * C, rounds("b_a", 2), (A * B) ** 2 * C, region("a b w")
     ),
+    "a region that leaves out a step in its midst": Case(
+        "i>m m>a a>b b>e w>c!", "interruption", A * B * (E + C) / 2,
+        chance("w_c", 0.25), A * B * (0.75 * E + 0.25 * C), region("m b w"),
+    ),
     "a branch that interrupts": Case(
         "i>f f>a f>d a>b d>c! d>x", "interruption", A * (B + C) / 2,
         chance("d_c", 0.25), A * (0.75 * B + 0.25 * C), region("f a d"),
@@ -307,8 +311,3 @@ def test_a_sequence_does_not_pass_over_a_loop():
     outside = f"action def Q {{ @Therp; for n in 1..3 action b {hep(0.1)} }}"
     errors = errors_of(analysis_of, f"action a {hep(0.1)}", outside=outside)
     assert "it is a loop, which only a procedure reads" in errors[0].cause
-
-
-def test_too_many_rounds_are_refused():
-    (error,) = errors_of(analysis_of, f"for n in 1..999999 action a {hep(0.1)}")
-    assert error.rule == "too-large"
