@@ -19,7 +19,7 @@ from mbse_hra.exchange.worksheet.reading import Row
 from mbse_hra.foundation.diagnostics import Diagnostics, InputError, refusal
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.model.classes import Element
-from mbse_hra.model.navigation import kind_name, label
+from mbse_hra.model.navigation import NameIndex, kind_name, label
 
 _PINNED = re.compile(r"(?:.* )?\(id (.+)\)", re.DOTALL)
 _NUMBERED = re.compile(r"#\d|#/")
@@ -224,8 +224,17 @@ class Matcher:
         siblings = self._siblings.get(_owner(_written(row)), [])
         free = [e for e in siblings if e not in self._taken] if self._spend(len(siblings)) else []
         listed = [e for e in free if e in self._listed and self._names.qualified(e) not in self._ids]
-        found = self._likeliest(row, free) or self._names.successor(_written(row), self._free)
+        found = (
+            self._likeliest(row, free) or self._moved(row) or self._names.successor(_written(row), self._free)
+        )
         return found or (listed[0] if len(listed) == 1 else None)
+
+    def _moved(self, row: Row) -> Element | None:
+        """The only one whose name ends as the row's does, as after a package was renamed."""
+        parts = _written(row).split("::")
+        endings = ("::".join(parts[start:]) for start in range(1, len(parts)))
+        found = next(filter(None, map(self._free_names.matches, endings)), [])
+        return found[0] if len(found) == 1 else None
 
     def _pin(self, element: Element) -> str:
         """Text for the element column that counts before the row's id."""
@@ -251,6 +260,10 @@ class Matcher:
     @cached_property
     def _free(self) -> list[Element]:
         return [element for element in self._names.rateable if element not in self._taken]
+
+    @cached_property
+    def _free_names(self) -> NameIndex:
+        return NameIndex(self._free)
 
     @cached_property
     def _siblings(self) -> dict[str, list[Element]]:

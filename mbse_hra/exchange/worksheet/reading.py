@@ -87,16 +87,6 @@ def read_grids(path: Path, diagnostics: Diagnostics) -> list[Grid]:
     return [read_csv(data, str(path), diagnostics)]
 
 
-def read_worksheet(path: Path, diagnostics: Diagnostics) -> list[Grid]:
-    """As ``read_grids``, but raises ``InputError`` if no sheet has ratings."""
-    grids = read_grids(path, diagnostics)
-    if not has_ratings(grids):
-        cause = "no row names the columns, so this is no worksheet"
-        remedy = "start with a row that has `method`, and `id` or `element`, as `mbse-hra worksheet` writes"
-        raise refusal(Rule.INVALID_VALUE, Location(str(path)), cause, remedy)
-    return grids
-
-
 def has_ratings(grids: Iterable[Grid]) -> bool:
     """Whether one of the sheets has the header of a worksheet, filled in or not."""
     return any(_epc_header(grid) or _tables([grid]) for grid in grids)

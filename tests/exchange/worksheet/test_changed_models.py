@@ -104,6 +104,16 @@ def test_a_renamed_step_is_offered_as_the_successor(model, suffix, new):
         load(model, worksheet=sheet)
 
 
+def test_every_row_gets_its_successor_when_a_package_is_renamed(model):
+    model.write_text(line(*(f"step{number}" for number in range(400))))
+    sheet = rate(model, ".csv", "step399")
+    model.write_text(model.read_text().replace("package P", "package Q"))
+    with pytest.raises(InputError) as raised:
+        load(model, worksheet=sheet)
+    offered = [found.remedy.split("'")[1] for found in raised.value.diagnostics]
+    assert offered == [f"step{number} (id Q::Line::step{number})" for number in range(400)]
+
+
 def test_swapped_names_are_told_by_the_neighbours(model):
     model.write_text(line("open", "fill", "close"))
     sheet = rate(model, ".xlsx", "open")
