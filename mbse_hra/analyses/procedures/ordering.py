@@ -268,7 +268,10 @@ def _search(start: list[Edge], depth: Counter[Step]) -> tuple[list[Step], set[Ed
             if step is not None:
                 is_open[step] = False
                 finished.append(step)
-        elif (edge := edges.pop()).target not in is_open:
+        elif (edge := edges.pop()).source.rounds and edge is edge.source.outgoing[0]:
+            # Wherever else a counted loop can be entered, its counter is what closes it.
+            back.add(edge)
+        elif edge.target not in is_open:
             is_open[edge.target] = True
             stack.append((edge.target, ways(edge.target.outgoing)))
         elif is_open[edge.target]:

@@ -94,12 +94,14 @@ class Rounds:
         repeated = [step for step in search.order if step.has(traits.LOOP) and not step.implied]
         self._used = {step.element for step in repeated}
         settled: set[Edge] = set()
+        tried: set[Edge] = set()
         put_off: set[Edge] = set()
         while back := [edge for edge in search.back if edge not in settled]:
             head = max((edge.target for edge in back), key=search.rank.__getitem__)
             own_back = [edge for edge in search.back if edge.target is head]
             loop, is_last = self._innermost(head, own_back, settled, search)
-            if late := _late_entries(loop, search) - put_off:
+            if late := _late_entries(loop, search) - tried:
+                tried |= late
                 put_off |= late
                 search = Search(scope, put_off)
             elif counter := self._settle(loop, is_last, search):
@@ -107,6 +109,9 @@ class Rounds:
                 search = Search(scope, put_off)
             else:
                 settled.update(loop.back)
+            if put_off and settled.issuperset(search.back):
+                # A way in that was put off may lie on another loop.
+                put_off, search = set(), Search(scope)
         for step in repeated:
             self._repeat(step)
 
@@ -264,6 +269,8 @@ def _late_entries(loop: _Loop, search: Search) -> set[Edge]:
     latches = (edge.source for edge in loop.back)
     after = reachable(latches, lambda step: () if step is loop.test else search.before(step, loop.head))
     others = (edge for step in after if step not in (loop.test, loop.head) for edge in step.incoming)
+    # An object that comes to an action from outside is one more of its inputs, and no way in.
+    others = (edge for edge in others if not (edge.carries_object and edge.target.kind in ACTIONS))
     if loop.test and any(search.is_outside(edge, loop.head) for edge in others):
         return {edge for edge in loop.head.incoming if search.is_outside(edge, loop.head)}
     return set()

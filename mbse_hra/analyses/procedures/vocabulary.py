@@ -185,8 +185,10 @@ class Vocabulary:
     def _warn_of_prose(self) -> None:
         names = {label(attribute) for attribute in self.variables.attributes.values()}
         for step in self._prose:
-            if named := sorted(names.intersection(re.findall(r"\w+", step.effect))):
-                cause = f"the body of '{step.name}' names '{named[0]}' but assigns nothing"
+            near = (closest(target, names) for target in re.findall(r"(\w+)\s*=(?!=)", step.effect[:10_000]))
+            misspelt = filter(None, near)
+            if named := sorted(names.intersection(re.findall(r"\w+", step.effect))) or sorted(misspelt):
+                cause = f"the body of '{step.name}' seems to be about '{named[0]}' but assigns nothing"
                 self._findings.warning(
                     Rule.UNSUPPORTED, step.element, cause, "write 'name := value' if it should"
                 )

@@ -110,6 +110,12 @@ CASES = {
         )
         for first, second in ("ab", "ba")
     },
+    **{
+        f"a loop with an input from aside, {inputs}": Case(
+            f"{inputs} b=c c=d d=b d=x", "loop", A * B * C * E, rounds("d", 2), A * E * (B * C) ** 2
+        )
+        for inputs in ("a=b e=c", "e=c a=b")
+    },
     "nested loops": Case(
         "i>a a>b b>d1 d1>b d1>d2 d2>a d2>c", "loop", A * B * C,
         rounds("d1", 2) + rounds("d2", 3), (A * B**2) ** 3 * C
@@ -311,3 +317,10 @@ def test_a_sequence_does_not_pass_over_a_loop():
     outside = f"action def Q {{ @Therp; for n in 1..3 action b {hep(0.1)} }}"
     errors = errors_of(analysis_of, f"action a {hep(0.1)}", outside=outside)
     assert "it is a loop, which only a procedure reads" in errors[0].cause
+
+
+def test_a_misspelt_variable_in_a_body_of_sysml1_gets_a_warning(tmp_path):
+    flag = uml("ownedAttribute", "Property", "finished", uml("defaultValue", "LiteralBoolean", "v"))
+    more = flag + node("OpaqueAction", "k", "<body>finishd = true</body>")
+    path = written(tmp_path, Case("i>k k>d d>a[finished] d>b[else]", "", 0, more=more))
+    assert any("about 'finished'" in found.cause for found in mbse_hra.analyze(path).diagnostics)
