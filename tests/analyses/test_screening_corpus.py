@@ -60,7 +60,7 @@ def test_nearly_every_activity_is_solved(corpus):
         ("CentralFillPharmacy.mdzip", "DemoCFPControl", "loop branch"),
         ("CentralFillPharmacy.mdzip", "DELS_Conceptual", "loop"),
         ("CruiseControl.mdzip", "Reach Desired Temperature", "crossing merge_after_fork"),
-        ("CruiseControl.mdzip", "Maintain Comfortable Temperature", "loop branch"),  # A loop with two ways in.
+        ("CruiseControl.mdzip", "Maintain Comfortable Temperature", "loop branch"),  # Two ways in.
         ("OpenSE_Library.mdzip", "Perform SH Self Test", "loop no_way_in merge_after_fork"),
         ("OpenSE_Library.mdzip", "Align M3", "no_way_on"),
         ("OpenSE_Library.mdzip", "Narrow Band Phasing", "fork_guard optional"),
