@@ -8,6 +8,7 @@ from pathlib import Path
 
 from benchmarks.measuring import Figure, NotAvailable, call_seconds, corpus
 from mbse_hra.binding.profile import HRA_PROFILE
+from mbse_hra.foundation.collector import collector_paused
 from mbse_hra.foundation.diagnostics import Diagnostics
 from mbse_hra.foundation.files import decode
 from mbse_hra.sysml.edits import Application
@@ -53,6 +54,7 @@ def _against_tree_sitter() -> Figure:
     files = {path: path.read_bytes() for path in sorted((corpus() / "sysml2").rglob("*.sysml"))}
     peer = tree_sitter.Parser(tree_sitter.Language(tree_sitter_sysml.language()))
 
+    @collector_paused()  # As it is whenever a model is read.
     def ours() -> None:
         for path, data in files.items():
             diagnostics = Diagnostics()

@@ -110,6 +110,8 @@ class Study:
 
     def is_whole(self, element: Element, *, inherited: bool = True, in_procedure: bool = False) -> bool:
         """Whether all of an element that a result needs could be read. Reports an error if not."""
+        if self.occurrences.is_bare(element) and not (element.gaps or element.traits):
+            return True
         holders = (element, *self.occurrences.kinds(element)[1:]) if inherited else (element,)
         gaps = [(holder, gap) for holder in holders for gap in holder.gaps]
         for holder in (holder for holder in holders if holder.traits and not in_procedure):

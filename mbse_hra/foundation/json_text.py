@@ -12,7 +12,9 @@ _SCALARS = frozenset({str, int, float, bool, type(None)})
 
 
 def indented(value: Any, margin: str = "\n") -> str:
-    """Raises ``ValueError`` for a number that is not finite."""
+    """An object stands for its ``to_json()``. Raises ``ValueError`` for a number that is not finite."""
+    if hasattr(value, "to_json"):
+        value = value.to_json()
     inner = margin + "  "
     encode = _encoder(inner)
     if not (isinstance(value, dict | list | tuple) and value):

@@ -62,6 +62,8 @@ def label(element: Element) -> str:
 
     As in diagrams, an unnamed action is shown by its body, and an unnamed part by its type.
     """
+    if element.name.isidentifier():
+        return element.name
     if not element.name and isinstance(element, Part) and element.definition and element.definition.name:
         element = element.definition
     return _segment(element)

@@ -111,4 +111,6 @@ class Located:
 
     def replace(self, **values: object) -> Self:
         """A shallow copy with some fields changed."""
-        return type(self)(**{**vars(self), **values})
+        twin = type(self)(**values)
+        twin.__dict__ = vars(self) | values
+        return twin

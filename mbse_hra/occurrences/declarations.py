@@ -93,6 +93,8 @@ class Declarations:
 
     def paths(self, holder: Element, key: str, values: Sequence[Element]) -> list[Path]:
         """For each value of a field or a tag, the way to it. Routes that an edit has outdated are ignored."""
+        if not holder.routes:
+            return [[value] for value in values]
         names = [route[len(key) + 3 :] for route in holder.routes if route.startswith(f"{key} = ")]
 
         def value_of(path: Path) -> Element | None:

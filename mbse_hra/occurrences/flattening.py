@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from functools import cached_property
 from itertools import pairwise
 
 from mbse_hra.foundation.diagnostics import Diagnostics
@@ -108,7 +109,7 @@ class Flattener:
             element.annotations = occurrence.declaration.annotations
             for side in ("sources", "targets"):
                 ends = getattr(occurrence.declaration, side)
-                setattr(element, side, tuple(self._tree.declared(end).element for end in ends))
+                setattr(element, side, tuple([self._tree.declared(end).element for end in ends]))
             return
         if len(shape.line) > 1 or shape.line[0].annotations:
             element.annotations = self._tags.of(occurrence, shape, element)
@@ -253,7 +254,13 @@ class Flattener:
         link.annotations = self._tags.of(client, self._tree.shapes.of(declared), link)
         is_counted = declared.kind == "dependency" and own(client.element, hra.TreeStatement) is not None
         home = references.template(self._tree.declared(declared))
+        sole = self._sole if home is None and self._sole.get(client.declaration) is client else {}
         for path in self._declarations.paths(declared, "targets", declared.targets):
+            if len(path) == 1 and (found := sole.get(path[0])):
+                targets.append(found)
+                if is_counted:
+                    self.named[found.element] = None
+                continue
             if self._is_for_subtype(path[0], declared.sources, client):
                 continue
             is_inside = home is not None and home.declaration in (path[0], *owners(path[0]))
@@ -267,8 +274,23 @@ class Flattener:
                 self._count(meaning, path[-1], client, link)
                 self._name(path)
             targets += meaning.found
-        link.targets = tuple(target.element for target in targets)
+        link.targets = tuple([target.element for target in targets])
         return link
+
+    @cached_property
+    def _sole(self) -> dict[Element, Occurrence]:
+        """What lies directly in packages and has no part in reuse. Among these, a name needs no resolving."""
+        found: dict[Element, Occurrence] = {}
+        level = list(self._tree.roots)
+        for occurrence in level:
+            head, is_package = occurrence.declaration, isinstance(occurrence.declaration, hra.Package)
+            is_reused = len(occurrence.shape.line) > 1 or head in self._declarations.heirs
+            if occurrence.is_declared and not (is_reused or head.multiplicity):
+                if not is_package:
+                    found[head] = occurrence
+                elif not self._declarations.is_definition(head):
+                    level += occurrence.children or ()
+        return found
 
     def _is_for_subtype(self, target: Element, sources: Sequence[Element], client: Occurrence) -> bool:
         """Whether a subtype's member joins what the subtype inherits, and this is a usage of another type."""
@@ -294,6 +316,9 @@ class Flattener:
         heads = [
             o for o in self._tree.holding(path[0]) if not o.shape.referring or path[0] in o.shape.replaced
         ]
+        if len(heads) == len(path) == 1:
+            self._describe_new()
+            return Meaning(heads)
         meaning = self.references.descend(Meaning(heads), path[1:])
         self._describe_new()
         return meaning._replace(found=sorted(dict.fromkeys(meaning.found), key=lambda o: not o.is_declared))

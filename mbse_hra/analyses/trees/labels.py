@@ -50,13 +50,14 @@ def _distinct_names(elements: Iterable[Element]) -> dict[Element, str]:
     """Labels, with as many owners as it takes to tell equal ones apart."""
     names = {element: label(element) for element in elements}
     alike: dict[str, list[Element]] = defaultdict(list)
+    counts = Counter(names.values())
     for element, name in names.items():
-        alike[name].append(element)
+        if counts[name] > 1:
+            alike[name].append(element)
     for sharers in alike.values():
-        if len(sharers) > 1:
-            paths = [qualified_name(element).split("::") for element in sharers]
-            endings = Counter(tuple(path[start:]) for path in paths for start in range(len(path)))
-            for element, path in zip(sharers, paths, strict=True):
-                starts = (s for s in reversed(range(len(path))) if endings[tuple(path[s:])] == 1)
-                names[element] = "::".join(path[next(starts, 0) :])
+        paths = [qualified_name(element).split("::") for element in sharers]
+        endings = Counter(tuple(path[start:]) for path in paths for start in range(len(path)))
+        for element, path in zip(sharers, paths, strict=True):
+            starts = (s for s in reversed(range(len(path))) if endings[tuple(path[s:])] == 1)
+            names[element] = "::".join(path[next(starts, 0) :])
     return names

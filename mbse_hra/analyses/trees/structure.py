@@ -10,6 +10,7 @@ from mbse_hra.analyses.study import Study
 from mbse_hra.analyses.tasks.assessed import assessments
 from mbse_hra.foundation.diagnostics import Location
 from mbse_hra.foundation.rule_ids import Rule
+from mbse_hra.foundation.tuples import built
 from mbse_hra.model import classes as hra
 from mbse_hra.model.annotations import info, own
 from mbse_hra.model.classes import Element
@@ -53,6 +54,8 @@ class Structure:
         occurrences = self.study.occurrences
         if occurrences.is_reference(element):
             return [Arrow(gate, element) for gate in occurrences.referents(element)]
+        if occurrences.is_bare(element):
+            return list(self.arrows.get(element, ()))
         members = (child for child in element.children if not occurrences.is_type(child))
         nested = [Arrow(found, m) for m in members for found in self.meant(m) if self.is_event(found)]
         for definition, meant in occurrences.lent(element):
@@ -125,7 +128,7 @@ class Structure:
 
     def _add(self, link: hra.Relationship) -> None:
         is_branch = link in self.roles
-        if (is_branch or any(end in self.roles for end in (*link.sources, *link.targets))) and link.gaps:
+        if link.gaps and (is_branch or any(end in self.roles for end in (*link.sources, *link.targets))):
             self.study.is_whole(link)
         targets = [found for target in link.targets for found in self.meant(target)]
         if any(end in self.roles for end in link.sources):
@@ -141,7 +144,7 @@ class Structure:
             elif is_branch:
                 self.branches[source].extend([Arrow(target, link) for target in targets])
             elif role is not None and not isinstance(role, hra.BasicEvent | hra.HouseEvent):
-                self.arrows[source].extend([Arrow(target, link) for target in targets])
+                self.arrows[source].extend([built(Arrow, (target, link)) for target in targets])
             else:
                 self._add_from_leaf(source, targets, link)
 

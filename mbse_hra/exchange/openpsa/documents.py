@@ -14,6 +14,7 @@ from mbse_hra.foundation.diagnostics import Diagnostics, InputError, Location, c
 from mbse_hra.foundation.files import read_bytes
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.foundation.safe_xml import parse_xml
+from mbse_hra.foundation.tuples import built
 
 Xml: TypeAlias = etree._Element
 
@@ -46,7 +47,7 @@ class Source(NamedTuple):
 
     @property
     def location(self) -> Location:
-        return Location(self.file, self.xml.sourceline or 0)  # type: ignore[arg-type]
+        return built(Location, (self.file, self.xml.sourceline or 0, 0, ""))
 
     @property
     def name(self) -> str:
@@ -69,7 +70,7 @@ class Source(NamedTuple):
     def parts(self, least: int = 0, most: int | None = None) -> list[Source]:
         """Its children other than labels and attributes, which must be this many."""
         _, file, scope = self
-        found = [Source(child, file, scope) for child in self.xml if child.tag not in _NOTES]
+        found = [built(Source, (child, file, scope)) for child in self.xml if child.tag not in _NOTES]
         if len(found) < least or (most is not None and len(found) > most):
             wanted = f"at least {least}" if most is None else f"{least} to {most}" if least < most else least
             cause = f"<{self.tag}> holds {len(found)} element{'s' * (len(found) != 1)}"
