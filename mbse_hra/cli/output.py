@@ -11,6 +11,7 @@ from typing import Any
 
 import click
 
+from mbse_hra.foundation.collector import collector_paused
 from mbse_hra.foundation.diagnostics import Diagnostic, InputError
 from mbse_hra.foundation.plain_text import log_line, printable
 from mbse_hra.foundation.progress import Progress
@@ -28,11 +29,13 @@ def print_status(text: str) -> None:
     click.echo(log_line(text), err=True)
 
 
+@collector_paused()
 def print_json(document: object) -> None:
     from mbse_hra.foundation.json_text import indented
 
     # JSON holds no escape codes, and with color, click does not search it for them.
-    click.echo(indented(document), color=True)
+    click.echo(indented(document), nl=False, color=True)
+    click.echo()
 
 
 def print_diagnostics(diagnostics: Iterable[Diagnostic], *, every: bool = False) -> None:

@@ -26,12 +26,11 @@ def indented(value: Any, margin: str = "\n") -> str:
     if isinstance(value, dict):
         nested = {key: () for key, item in value.items() if type(item) not in _SCALARS and item != []}
         # Each nested value leaves a gap at the end of its line.
-        lines = f"{encode(value | nested)[1:-1]},".split(inner)
-        for place, (key, item) in enumerate(value.items()):
-            if key in nested:
-                lines[place] = f"{lines[place][:-3]}{indented(item, inner)},"
-        lines[-1] = lines[-1][:-1]
-        return f"{{{inner}{inner.join(lines)}{margin}}}"
+        lines = encode(value | nested)[1:-1].split(f",{inner}")
+        pieces: list[str] = []
+        for line, (key, item) in zip(lines, value.items(), strict=True):
+            pieces += (",", inner, line[:-2], indented(item, inner)) if key in nested else (",", inner, line)
+        return "".join(["{", *pieces[1:], margin, "}"])
     is_table = set(map(type, value)) == {dict} and all(value)
     if is_table and _SCALARS.issuperset(map(type, chain.from_iterable(map(dict.values, value)))):
         deep = inner + "  "

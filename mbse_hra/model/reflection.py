@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from types import MappingProxyType
-from typing import TYPE_CHECKING, ClassVar, Literal, NamedTuple, Self, TypeVar, dataclass_transform
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple, Self, TypeVar, dataclass_transform
 
 from mbse_hra.foundation.diagnostics import Location
 
@@ -109,7 +109,7 @@ class Located:
         """Where a message about the tag should point."""
         return self.origin(tag).location
 
-    def replace(self, **values: object) -> Self:
+    def replace(self, **values: Any) -> Self:
         """A shallow copy with some fields changed."""
         twin = type(self)(**values)
         twin.__dict__ = vars(self) | values

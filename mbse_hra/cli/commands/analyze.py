@@ -7,6 +7,7 @@ from typing import Literal
 
 import click
 
+from mbse_hra.api.analyzing import printed_json
 from mbse_hra.cli.flags import Run, format_option, model_argument, run_flags
 from mbse_hra.cli.output import errors_as_json, print_diagnostics, print_json, print_text
 from mbse_hra.cli.report_flags import Reports, report_flags
@@ -27,7 +28,7 @@ def command(
         analysis = run.analyze(models)
     print_diagnostics(analysis.diagnostics)
     if form == "json":
-        print_json(analysis.to_json())
+        print_json(printed_json(analysis))
     elif analysis.results or form == "csv":
         print_text(result_table(analysis.results, form))
         if analysis.verdicts and form != "csv":

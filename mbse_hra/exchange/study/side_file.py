@@ -133,6 +133,10 @@ class _Names(Names):
             self._found[reference, scope] = self._in_model(reference, scope, [] if is_ours else own) or own
         return self._found[reference, scope]
 
+    def is_only_in(self, name: str, file: Node) -> bool:
+        """The model may have it too."""
+        return False
+
     def _in_model(self, reference: Reference, scope: Node | None, start: list[Node]) -> list[Node]:
         names = reference.names[reference.names[0] == "$" :]
         kinds, user = self._needed.get(reference, (None, None))

@@ -5,7 +5,6 @@ from __future__ import annotations
 from abc import abstractmethod
 
 from mbse_hra.foundation.rule_ids import Rule
-from mbse_hra.foundation.tuples import built
 from mbse_hra.sysml.v2.cursor import NAME_STARTS
 from mbse_hra.sysml.v2.expression_parser import LITERALS, ExpressionParser
 from mbse_hra.sysml.v2.syntax import Node, Reference
@@ -206,13 +205,10 @@ class DeclarationParser(ExpressionParser):
         self.value(node)
         self.body(node, "metadata")
 
-    def plain_tags(self, owner: Node, members: list[Node]) -> bool:
-        """Does what ``tag`` would for a run of ``a = 1;`` and ``a = B::c;``, and says whether there was one.
-
-        Such tags are most of the text of a rated model, and nearly all of its results.
-        """
-        tokens, kinds, words = self.tokens, self.kinds, self.tokens.words
-        first = at = self.at
+    def plain_tags(self) -> list[int]:
+        """Passes over a run of tags like ``a = B::c;``. Returns where each starts, and where they end."""
+        kinds, words, at = self.kinds, self.tokens.words, self.at
+        firsts = [at]
         while kinds[at] == NAME and kinds[at + 1] == "=" and words[at][0] != "'":
             end = at + 3
             if kinds[at + 2] == NAME:
@@ -222,15 +218,9 @@ class DeclarationParser(ExpressionParser):
                 break
             if kinds[end] != ";":
                 break
-            node = Node(tokens, at, owner)
-            node.keyword = "tag"
-            node.redefined = (built(Reference, ((words[at],), at)),)
-            node.value = at + 2, end
-            node.body = end
-            node.stop = at = end + 1
-            members.append(node)
+            firsts.append(at := end + 1)
         self.at = at
-        return at > first
+        return firsts
 
     def connector_end(self) -> Reference:
         self.multiplicity()

@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Mapping
+from itertools import pairwise
 from typing import NamedTuple
 
 from mbse_hra.foundation.diagnostics import Diagnostics, closest
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.foundation.tuples import built
 from mbse_hra.sysml.graph import Annotation, Element, Kind, Tag
-from mbse_hra.sysml.profile import Profile
+from mbse_hra.sysml.profile import Profile, TagDefinition
 from mbse_hra.sysml.v2.elements import Elements
 from mbse_hra.sysml.v2.libraries import STANDARD_METADATA
 from mbse_hra.sysml.v2.spelling import comment_text
-from mbse_hra.sysml.v2.syntax import Node, Reference
+from mbse_hra.sysml.v2.syntax import Node, PlainTags, Reference
 from mbse_hra.sysml.v2.values import ValueReader
 
 _NOTES = {Kind.COMMENT}
@@ -134,6 +136,10 @@ class MetadataReader:
         return ()
 
     def _tags(self, usage: Node, stereotype: str, meaning: _Meaning) -> dict[str, Tag]:
+        known = self._profile.stereotypes.get(stereotype)
+        definitions = known.tags if known else {}
+        if not meaning.via and (constants := self._constant_tags(usage, definitions)):
+            return constants
         given: dict[str, Node] = {}
         for member in usage.members:
             if member.keyword == "tag":
@@ -145,8 +151,6 @@ class MetadataReader:
                     )
                     self._diagnostics.error(Rule.DUPLICATE, member.location, cause, remedy)
                 given[name] = member
-        known = self._profile.stereotypes.get(stereotype)
-        definitions = known.tags if known else {}
         if meaning.via:
             renamed = dict(meaning.renamed)
             elsewhere = {
@@ -160,12 +164,23 @@ class MetadataReader:
             given = {name: node for name, node in merged.items() if name not in elsewhere}
         read, paths = self._values.read, self._values.paths
         return {
-            name: built(
-                Tag,
-                (read(node, definitions.get(name)), node.tokens.location(node.first), paths.get(node, ())),
-            )
+            name: Tag(read(node, definitions.get(name)), node.location, paths.get(node, ()))
             for name, node in given.items()
         }
+
+    def _constant_tags(self, usage: Node, definitions: Mapping[str, TagDefinition]) -> dict[str, Tag]:
+        """Nothing, unless every tag is plain, is given once, and is a constant."""
+        members, tokens = usage.members, usage.tokens
+        if not isinstance(members, PlainTags) or "tag" in [member.keyword for member in members.before]:
+            return {}
+        tags, constant, words, place = {}, self._values.constant, tokens.words, tokens.location
+        for first, stop in pairwise(members.firsts):
+            name = words[first]
+            values = constant(tokens, first + 2, stop - 1, definitions.get(name))
+            if not values or name in tags:
+                return {}
+            tags[name] = built(Tag, (values, place(first), ()))
+        return tags
 
     def _subjects(self, usage: Node, stereotype: str) -> list[Element]:
         assert usage.owner is not None
@@ -213,7 +228,8 @@ class MetadataReader:
         subjects = [self._elements.demand(node) for node in found if node is not None]
         label = f"(note {usage.declared_name})"
         note = self._elements.add(subjects[0] if subjects else None, Kind.COMMENT, label, usage, "metadata")
-        docs = (usage.written(member.value) for member in usage.members if member.keyword == "doc")
+        members = usage.members.before if isinstance(usage.members, PlainTags) else usage.members
+        docs = (usage.written(member.value) for member in members if member.keyword == "doc")
         note.targets, note.documentation, note.handle = subjects, "\n\n".join(map(comment_text, docs)), usage
         return note
 

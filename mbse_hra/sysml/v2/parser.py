@@ -12,7 +12,7 @@ from mbse_hra.sysml.v2.cursor import NAME_STARTS, Mismatch
 from mbse_hra.sysml.v2.declaration_parser import DECLARATION_PARTS, SPECIALIZATIONS, VALUE_STARTS
 from mbse_hra.sysml.v2.expression_parser import LITERALS, UNARY
 from mbse_hra.sysml.v2.spelling import RESERVED
-from mbse_hra.sysml.v2.syntax import Node
+from mbse_hra.sysml.v2.syntax import Node, PlainTags
 from mbse_hra.sysml.v2.tokens import COMMENT, END, INVALID, NAME, Tokens
 
 _MOST_ERRORS = 50
@@ -153,7 +153,11 @@ class _Parser(BehaviorParser):
         members = owner.members = list(owner.members)
         may_follow, faulty = False, self.faulty
         while kinds[self.at] not in ("}", END):
-            if context == "metadata" and self.plain_tags(owner, members):
+            if context == "metadata" and len(firsts := self.plain_tags()) > 1:
+                if kinds[self.at] == "}" and owner.keyword == "metadata":
+                    owner.members = PlainTags(owner, members, firsts)
+                    break
+                members += PlainTags(owner, [], firsts).nodes
                 may_follow = False
                 continue
             node, known, self.faulty = Node(tokens, self.at, owner), len(self.unparsed), False

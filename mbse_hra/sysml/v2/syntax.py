@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from functools import cached_property
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 from mbse_hra.foundation.diagnostics import Location
 from mbse_hra.sysml.v2.tokens import Tokens
@@ -101,6 +103,37 @@ class Node:
             node = stack.pop()
             yield node
             stack.extend(reversed(node.members))
+
+
+class PlainTags(Sequence[Node]):
+    """The members of metadata that end in tags of the form ``a = 1;`` or ``a = B::c;``.
+
+    Such tags are most of the text of a rated model, and nearly all of its results. They are read from
+    their tokens, and get nodes only if something asks for those, as an editor does.
+    """
+
+    def __init__(self, owner: Node, before: list[Node], firsts: list[int]) -> None:
+        self.owner, self.before = owner, before
+        self.firsts = firsts
+        """The first token of each tag, and the one after the last tag."""
+
+    def __len__(self) -> int:
+        return len(self.before) + len(self.firsts) - 1
+
+    def __getitem__(self, index: Any) -> Any:
+        return self.nodes[index]
+
+    def __iter__(self) -> Iterator[Node]:
+        return iter(self.nodes)
+
+    @cached_property
+    def nodes(self) -> list[Node]:
+        nodes, tokens = list(self.before), self.owner.tokens
+        for first, stop in pairwise(self.firsts):
+            nodes.append(node := Node(tokens, first, self.owner))
+            node.keyword, node.redefined = "tag", (Reference((tokens.words[first],), first),)
+            node.value, node.body, node.stop = (first + 2, stop - 1), stop - 1, stop
+        return nodes
 
 
 _NAMED_BY_REFERENT = frozenset(

@@ -10,7 +10,7 @@ from mbse_hra.sysml.v2.cursor import NAME_STARTS, Cursor
 from mbse_hra.sysml.v2.elements import Elements
 from mbse_hra.sysml.v2.spelling import CHARACTER_CODES, unquoted, without_character_codes
 from mbse_hra.sysml.v2.syntax import Node, Reference
-from mbse_hra.sysml.v2.tokens import NAME, NUMBER, STRING
+from mbse_hra.sysml.v2.tokens import NAME, NUMBER, STRING, Tokens
 
 _LIST_MARKS = ("(", ")", ",", "null")
 _EXACT_DIGITS = 18
@@ -25,7 +25,7 @@ class ValueReader:
         self.paths: dict[Node, list[list[Element]]] = {}
         """For each tag that was read, the path to each element among its values."""
         self._constants: dict[tuple[str, ...], tuple[Value, ...]] = {}
-        """By their words, the values that mean the same wherever they stand."""
+        """By their words."""
 
     def read(self, feature: Node, tag: TagDefinition | None) -> tuple[Value, ...]:
         """Anything that would have to be evaluated is one ``Opaque``."""
@@ -33,23 +33,31 @@ class ValueReader:
             structured = any(member.keyword == "tag" for member in feature.members)
             return (Opaque(feature.written((feature.body, feature.stop))),) if structured else ()
         first, stop = feature.value
-        tokens = feature.tokens
-        # With a note before the semicolon, a string may have character codes.
-        is_bare = tokens.starts[stop] - tokens.starts[stop - 1] == len(tokens.words[stop - 1])
-        if not is_bare or (tag is not None and tag.type == "reference"):
-            return self._values(feature, first, stop, tag)
+        return self.constant(feature.tokens, first, stop, tag) or self._values(feature, first, stop, tag)
+
+    def constant(self, tokens: Tokens, first: int, stop: int, tag: TagDefinition | None) -> tuple[Value, ...]:
+        """A number, a string or a literal of the library, which mean the same everywhere; else nothing."""
         words = tuple(tokens.words[first:stop])
-        if values := self._constants.get(words):
-            return values
-        kind = tokens.kinds[first]
-        if stop == first + 1 and kind in (NUMBER, STRING):
-            values = self._constants[words] = (_number(words[0]) if kind == NUMBER else unquoted(words[0]),)
-            return values
-        values = self._values(feature, first, stop, tag)
-        is_name = kind == NAME and words[0][0] != "'" and all(mark == "::" for mark in words[1::2])
-        if is_name and self._names.is_only_in(words[0], self._library):
-            self._constants[words] = values
+        # With a note before the semicolon, a string may have character codes.
+        is_bare = tokens.starts[stop] - tokens.starts[stop - 1] == len(words[-1])
+        if not is_bare or (tag is not None and tag.type == "reference"):
+            return ()
+        if (values := self._constants.get(words)) is None:
+            values = self._constants[words] = self._constant(words, tokens.kinds[first:stop])
         return values
+
+    def _constant(self, words: tuple[str, ...], kinds: list[str]) -> tuple[Value, ...]:
+        if kinds == [NUMBER]:
+            return (_number(words[0]),)
+        if kinds == [STRING]:
+            return (unquoted(words[0]),)
+        if kinds in (["true"], ["false"]):
+            return (words[0] == "true",)
+        names = words[::2]
+        is_name = kinds == [*(NAME, "::") * (len(names) - 1), NAME] and all(map(str.isidentifier, names))
+        if is_name and self._names.is_only_in(names[0], self._library):
+            return (Symbol(names[-1], "".join(names[-2:-1])),)
+        return ()
 
     def _values(self, feature: Node, first: int, stop: int, tag: TagDefinition | None) -> tuple[Value, ...]:
         cursor = Cursor(feature.tokens, self._diagnostics)
