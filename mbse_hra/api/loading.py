@@ -48,10 +48,6 @@ class Project:
     """Those of the study's own elements, with the ids that they have in ``model``."""
 
     @property
-    def worksheet(self) -> Path | None:
-        return next(iter(self.study_files), None)
-
-    @property
     def passed_over(self) -> list[PassedOver]:
         return [member for graph in self.graphs.values() for member in graph.passed_over]
 

@@ -53,7 +53,8 @@ def random_model(seed, size=30):
 
 def _annotate(element, made, pick):
     name, tag = pick.choice((("Context", "based_on"), ("CreamSun", "context"), ("Human", "")))
-    if element.kind in HRA_PROFILE.stereotypes[name].kinds:
+    is_rated_part = name == "CreamSun" and element.kind in (Kind.BLOCK, Kind.PART)  # Only an event can be.
+    if element.kind in HRA_PROFILE.stereotypes[name].kinds and not is_rated_part:
         element.annotations = [Annotation(name, {tag: Tag((pick.choice(made),))} if tag else {})]
 
 
