@@ -216,3 +216,11 @@ def test_a_stand_in_goes_with_its_last_annotation(tmp_path):
     study.write_text("metadata HRA::Withdrawn about 'level -> wait' { stereotypes = \"Chance\"; }")
     annotate(model, study)
     assert model.read_text() == PLANT
+
+
+def test_our_own_lines_do_not_change_how_the_next_run_indents(tmp_path):
+    text = "package P { part p;\n action a;\n}\n"
+    said = "metadata Direct about P::a { hep = 0.1; } #orGate part g; dependency g to P::a;"
+    model, study = saved(tmp_path, text, f"package Study {{ private import HRA::*; {said} }}")
+    assert annotate(model, study)
+    assert not annotate(model, study)

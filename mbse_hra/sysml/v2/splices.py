@@ -282,10 +282,14 @@ class Splicer:
 
     @cached_property
     def _step(self) -> str:
-        """The indentation of the first member that has any."""
+        """How much further in than its owner the first such member is. Our own additions keep to it."""
         tokens = self._tokens
         firsts = (at + 1 for at, kind in enumerate(tokens.kinds) if kind == "{")
-        indents = (self._indent_at(tokens.starts[at]) for at in firsts if self._line_start(at) is not None)
+        indents = (
+            self._indent_at(tokens.starts[at]).removeprefix(self._indent_at(tokens.starts[at - 1]))
+            for at in firsts
+            if self._line_start(at) is not None
+        )
         return next(filter(None, indents), "    ")[:8]
 
 
