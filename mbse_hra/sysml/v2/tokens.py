@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from array import array
 from bisect import bisect_right
 from functools import cached_property
 from itertools import accumulate
@@ -59,7 +60,8 @@ class Tokens:
         kinds = {piece: _OWN_KINDS.get(word) or _kind(word) for piece, word in words.items()}
         self.words = [*map(words.__getitem__, pieces), *[""] * _LOOKAHEAD]
         self.kinds = [*map(kinds.__getitem__, pieces), *[END] * _LOOKAHEAD]
-        self.starts = [*accumulate(map(len, pieces), initial=first), *[len(text)] * (_LOOKAHEAD - 1)]
+        self.starts = array("q", accumulate(map(len, pieces), initial=first))
+        self.starts.extend([len(text)] * (_LOOKAHEAD - 1))
 
     def end_of(self, index: int) -> int:
         return self.starts[index] + len(self.words[index])
