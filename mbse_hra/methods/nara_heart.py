@@ -9,6 +9,7 @@ import math
 import re
 from collections.abc import Iterable
 
+from mbse_hra.foundation.csv_text import tidy
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.methods.catalogue import Catalogue, Row, Table
 from mbse_hra.methods.estimate import (
@@ -102,6 +103,12 @@ def listed_epcs(text: str) -> dict[str, float] | None:
             return None
         found[code] = float(number[1].replace(",", ".")) / (100 if number[2] else 1) + 0.0
     return found if all(0 <= proportion <= 1 for proportion in found.values()) else None
+
+
+def epc_reasons(rationales: Iterable[str]) -> dict[str, str]:
+    """The texts of ``epc_rationales`` by their EPC's code, in lower case."""
+    parts = (text.partition(":") for text in rationales)
+    return {code.strip().casefold().removeprefix("epc").strip(): tidy(text) for code, _, text in parts}
 
 
 def _written(epcs: list[tuple[Row, float]]) -> str:

@@ -9,8 +9,9 @@ from typing import NamedTuple
 from mbse_hra.analyses.tasks.dependences import Link
 from mbse_hra.methods.dependence import failure_equation, given_failure, strongest
 from mbse_hra.methods.estimate import Estimate, figure, shares
+from mbse_hra.methods.nara_heart import epc_reasons
 from mbse_hra.methods.registry import Improvement
-from mbse_hra.model.classes import Element
+from mbse_hra.model.classes import Assessment, Element, EpcAssessment
 from mbse_hra.model.navigation import label, qualified_name
 from mbse_hra.model.results import LazyDetails, Result, Step
 
@@ -38,10 +39,17 @@ def _details(assessed: Assessed, links: Sequence[Link], hep: float) -> dict[str,
 
 
 def task_result(
-    task: Element, assessed: Assessed, in_case: Estimate, links: Sequence[Link], *, governing: bool
+    task: Element,
+    stated: Assessment | None,
+    assessed: Assessed,
+    in_case: Estimate,
+    links: Sequence[Link],
+    *,
+    governing: bool,
 ) -> Result:
     def derive() -> list[Step]:
-        return [*in_case.derive(), *_shares_step(in_case), _improvement_step(assessed)]
+        reasons = epc_reasons(stated.epc_rationales) if isinstance(stated, EpcAssessment) else {}
+        return [*in_case.derive(), *_shares_step(in_case, reasons), _improvement_step(assessed)]
 
     return Result(
         subject=task,
@@ -102,11 +110,18 @@ def _link_json(link: Link, hep: float) -> dict[str, object]:
     }
 
 
-def _shares_step(estimate: Estimate) -> list[Step]:
+def _shares_step(estimate: Estimate, reasons: dict[str, str]) -> list[Step]:
+    """``reasons`` are the analyst's for each EPC, by its code."""
     ranked = sorted(zip(estimate.factors, shares(estimate.factors), strict=True), key=lambda pair: -pair[1])
-    rows = [(*factor, f"{share:+.0%}") for factor, share in ranked if share]
+    columns = ("factor", "rating", "multiplier", "share", "rationale")[: 5 if reasons else 4]
+    rows = [
+        (*factor, f"{share:+.0%}", reason)[: len(columns)]
+        for factor, share in ranked
+        if (reason := reasons.get(factor.name.removeprefix("EPC ").partition(" (")[0].casefold(), ""))
+        or share
+    ]
     lines = ["A share is a factor's part in how far all factors move the HEP, on a log scale."]
-    return [Step("Shares", lines, ("factor", "rating", "multiplier", "share"), rows)] if rows else []
+    return [Step("Shares", lines, columns, rows)] if rows else []
 
 
 def _improvement_step(assessed: Assessed) -> Step:

@@ -97,7 +97,8 @@ class Tasks:
         links = self._study.shared(Dependences).of(task)
         if governed is not None:
             in_case = self._in_case(task, governed.estimate)
-            main = self._study.add(task_result(task, governed, in_case, links, governing=True))
+            rated = self._governing(task)
+            main = self._study.add(task_result(task, rated, governed, in_case, links, governing=True))
             self._results[task] = main
             if links and any(link.level != "zero" for link in links):
                 self._study.add(conditional_result(task, main, links))
@@ -105,7 +106,7 @@ class Tasks:
             for aside in sorted(stated, key=lambda assessment: type(assessment).__name__):
                 if aside is not self._governing(task) and (found := self._assess(task, aside, AS_RATED)):
                     in_case = self._in_case(task, found.estimate)
-                    self._study.add(task_result(task, found, in_case, (), governing=False))
+                    self._study.add(task_result(task, aside, found, in_case, (), governing=False))
 
     def _governing(self, task: Element) -> Assessment | None:
         stated = assessments(task)

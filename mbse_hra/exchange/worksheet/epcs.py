@@ -11,10 +11,9 @@ from mbse_hra.exchange.worksheet.cells import from_cell
 from mbse_hra.exchange.worksheet.columns import COLUMNS, EPC_METHODS, EPC_SHEET, METHODS, SEE_EPCS
 from mbse_hra.exchange.worksheet.names import Names
 from mbse_hra.exchange.worksheet.reading import Row
-from mbse_hra.foundation.csv_text import tidy
 from mbse_hra.foundation.diagnostics import Diagnostics, InputError, refusal, suggest
 from mbse_hra.foundation.rule_ids import Rule
-from mbse_hra.methods.nara_heart import listed_epcs
+from mbse_hra.methods.nara_heart import epc_reasons, listed_epcs
 from mbse_hra.model.annotations import own
 from mbse_hra.model.classes import Element, EpcAssessment
 from mbse_hra.model.inheritance import effective
@@ -46,7 +45,7 @@ class Rated(NamedTuple):
 
 def as_rows(epcs: str, rationales: Iterable[str]) -> list[Epc]:
     """Empty if the text is no list of EPCs, and so must stay in its cell."""
-    reasons = _reasons(rationales)
+    reasons = epc_reasons(rationales)
     return [Epc(code, part, reasons.get(code, "")) for code, part in (listed_epcs(epcs) or {}).items()]
 
 
@@ -54,16 +53,11 @@ def revised_rationales(
     old: Sequence[str], before: str, after: str, rows: Sequence[Epc] | None
 ) -> tuple[str, ...]:
     """What the rows say; with no rows, the old ones less those of the EPCs that were taken away."""
-    reasons = _reasons(old)
+    reasons = epc_reasons(old)
     gone = (listed_epcs(before) or {}).keys() - (listed_epcs(after) or {}).keys() if old else ()
     new = {code: text for code, text in reasons.items() if code not in gone}
     new = {code: text for code, text in (new | {e.code: e.rationale for e in rows or ()}).items() if text}
     return tuple(old) if new == reasons else tuple(f"{code}: {text}" for code, text in new.items())
-
-
-def _reasons(rationales: Iterable[str]) -> dict[str, str]:
-    parts = (text.partition(":") for text in rationales)
-    return {code.strip().casefold().removeprefix("epc").strip(): tidy(text) for code, _, text in parts}
 
 
 def with_epcs(

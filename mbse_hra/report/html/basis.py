@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import fields
 from operator import attrgetter
 
@@ -16,7 +16,7 @@ from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.methods.catalogue import MODEL_LABELLED, RECALLED, table_names
 from mbse_hra.methods.descriptions import cited_sources
 from mbse_hra.model.annotations import info
-from mbse_hra.model.classes import Requirement, Statement
+from mbse_hra.model.classes import EpcAssessment, Requirement, Statement
 from mbse_hra.model.results import Input, Result
 from mbse_hra.model.tag_values import show
 from mbse_hra.report.derivation import provenance
@@ -178,15 +178,21 @@ def _settings(findings: Findings) -> list[Block]:
     )
 
 
+def _reasons(stated: Statement) -> Iterator[tuple[str, str, str]]:
+    """What each is given for, its text and its tag."""
+    if stated.rationale:
+        yield info(stated).name, stated.rationale, "rationale"
+    if isinstance(stated, EpcAssessment):
+        for text in stated.epc_rationales:
+            yield f"{info(stated).name} EPC", text, "epc_rationales"
+
+
 def _rationales(findings: Findings) -> list[Block]:
     rows = [
-        [
-            joined(findings.links.element(element), Aside(info(a).name)),
-            a.rationale,
-            findings.links.place(a.place("rationale")),
-        ]
+        [joined(findings.links.element(element), Aside(what)), text, findings.links.place(a.place(tag))]
         for element in findings.study.elements
         for a in element.annotations
-        if isinstance(a, Statement) and a.rationale
+        if isinstance(a, Statement)
+        for what, text, tag in _reasons(a)
     ]
     return table("rationales", ("Element", "The analyst's rationale", "Place"), rows, 8)

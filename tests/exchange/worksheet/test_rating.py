@@ -241,3 +241,15 @@ def test_a_narrowed_workbook_warns_of_the_ratings_of_the_studys_own_events(model
         write_worksheet(project, tmp_path / "some.xlsx", activities="Ship")
     write_worksheet(project, tmp_path / "all.xlsx")
     assert heps(model, tmp_path / "all.xlsx")["slip"] == 0.1
+
+
+def test_explain_and_the_report_show_a_rationale_beside_its_epc(cli, model, tmp_path):
+    book = written(model).add_epc("pour", 3, 0, "No <b>noise</b>")
+    book.book["EPCs"]["D2"] = "Night shift"
+    study = (model, "--with", book.save())
+    lines = succeed(cli, "explain", *study, "--element", "pour").stdout.splitlines()
+    assert any("EPC 2 (" in line and "Night shift" in line for line in lines)
+    assert any("EPC 3 (" in line and "No <b>noise</b>" in line for line in lines)
+    succeed(cli, "analyze", *study, "--report", tmp_path / "r.html")
+    page = (tmp_path / "r.html").read_text(encoding="utf-8")
+    assert (page.count("Night shift"), "<b>noise" in page) == (2, False)
