@@ -25,6 +25,8 @@ _PINNED = re.compile(r"(?:.* )?\(id (.+)\)", re.DOTALL)
 _NUMBERED = re.compile(r"#\d|#/")
 _NUMBER = re.compile(r"(?<![\d ]) ?\d+(?=$|[;)]| [\[(])")
 _UNNAMED = re.compile(r"\(unnamed (\w+)\)")
+_ANNOTATED = "_HRA.study."
+"""How the ids start that `annotate` gives to a study's elements in XMI. Before that, their names serve."""
 _AGAIN = "write the worksheet again"
 # Past so many, rows get an error with no successor instead of a search.
 _COMPARISONS = 100_000
@@ -78,6 +80,8 @@ class Matcher:
         if (pinned := _PINNED.fullmatch(row.text("element"))) and pinned[1] in self._names.by_id:
             return self._names.by_id[pinned[1]]
         element = self._names.by_id.get(row.text("id"))
+        if element is None and row.text("id").startswith((_ANNOTATED, row.text("element") or _ANNOTATED)):
+            return self._names.of_the_study(row.text("element"))
         if element is None or not _is_written(row) or not id_follows_name(element):
             return element
         is_counted = not element.name or _NUMBERED.search(element.id)

@@ -12,6 +12,7 @@ from mbse_hra.exchange.study.successors import Successors
 from mbse_hra.exchange.worksheet.reading import Row
 from mbse_hra.foundation.diagnostics import InputError, Location, refusal
 from mbse_hra.foundation.rule_ids import Rule
+from mbse_hra.model.annotations import own
 from mbse_hra.model.classes import (
     Action,
     Activity,
@@ -25,6 +26,7 @@ from mbse_hra.model.classes import (
     Node,
     Part,
     Relationship,
+    StudyPackage,
 )
 from mbse_hra.model.inheritance import effective, lineage, performed
 from mbse_hra.model.navigation import NameIndex, owners, qualified_name, walk
@@ -90,6 +92,22 @@ class Names:
             self._qualified[element] = qualified_name(element)
         return self._qualified[element]
 
+    def of_the_study(self, name: str) -> Element | None:
+        """One of the study's own, whose id and outer packages change when it is annotated or stripped."""
+        parts = name.split("::")
+        return next(filter(None, (self._own.get("::".join(parts[n:])) for n in range(len(parts)))), None)
+
+    @cached_property
+    def _own(self) -> dict[str, Element | None]:
+        """By their name from the study's package on. None for namesakes."""
+        found: dict[str, Element | None] = {}
+        for package in (e for e in self.elements if e.annotations and own(e, StudyPackage)):
+            outside = len(self.qualified(package)) - len(package.name)
+            for element in walk(package):
+                name = self.qualified(element)[outside:]
+                found[name] = None if name in found else element
+        return found
+
     @cached_property
     def _listed(self) -> NameIndex:
         return NameIndex(self.listed)
@@ -154,6 +172,7 @@ class Names:
         """What a cell of ``task``'s row refers to. Among namesakes, one beside or inside the task wins."""
         index = self._index(feature)
         found = [self.by_id[name]] if name in self.by_id else index.matches(name) or self._all.matches(name)
+        found = found or list(filter(None, [self.of_the_study(name)]))
         if len(found) > 1:
             near = (index.matches(f"{qualified_name(scope)}::{name}") for scope in (task, *owners(task)))
             found = next(filter(None, near), found)
