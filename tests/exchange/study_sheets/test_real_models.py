@@ -4,6 +4,8 @@ import shutil
 
 import pytest
 
+from mbse_hra import analyze, load
+from tests.support.locations import EXAMPLES
 from tests.support.round_trip import contents, differing
 from tests.support.study_sheets import Book
 from tests.support.worksheets import results_of, succeed
@@ -31,21 +33,26 @@ def fill_a_tote(book):
 
 
 def watch_the_temperature(book):
-    """Three times, a person reads the sensor and judges the variation."""
+    """Three times, a person reads the sensor, and a check stops the machine after a wrong reading."""
     activity = "TemperatureSensingProcess"
+    right, wrong = "readSensorTemperature.correct", "readSensorTemperature.incorrect"
     book.fill("Procedures", {"activity": activity}, procedure="yes")
-    for title, where, column, value in (
-        ("Loops", {"loop": "LoopNode1"}, "rounds", 3),
-        ("Branches", {"leads_to": "raiseWarning"}, "probability", 0.7),
-        ("Branches", {"leads_to": "raiseAlert"}, "probability", 0.2),
-        ("Branches", {"leads_to": "raiseAlertAndStop"}, "probability", 0.1),
+    for title, where, cells in (
+        ("Loops", {"loop": "LoopNode1"}, {"rounds": 3}),
+        ("Branches", {"leads_to": "raiseWarning"}, {"probability": 0.8, "only_if": right}),
+        ("Branches", {"leads_to": "raiseAlert"}, {"probability": 0.2, "only_if": right}),
+        ("Branches", {"leads_to": "raiseAlertAndStop"}, {"probability": 1, "only_if": wrong}),
     ):
         rows = [book.rows(title)[number] for number in book.numbers(title, where)]
         (key,) = [row["id"] for row in rows if f"::{activity}::" in row["element"]]
-        book.fill(title, {"id": key}, **{column: value})
+        book.fill(title, {"id": key}, **cells)
     rate(book, activity, "readSensorTemperature", 0.01)
-    rate(book, activity, "level of variation", 0.02)
-    return activity, 1 - (0.99 * 0.98) ** 3
+    rate(book, activity, "level of variation", 0.1)
+    rate(book, activity, "raiseWarning", 0.05)
+    # After a right reading, the warning is raised rightly, or as one of two wrong branches in place of the
+    # alert. A check's own slip is no error, as that of a diagnosis would be.
+    warns = 0.8 * 0.9 + 0.2 * 0.1 / 2
+    return activity, 1 - (0.99 * (1 - warns * 0.05)) ** 3
 
 
 @pytest.mark.parametrize(
@@ -89,3 +96,26 @@ def test_a_workbook_alone_takes_a_model_up_to_a_limit(corpus, cli, tmp_path, sou
     assert differing(contents(model), annotated) == []
     succeed(cli, "strip", model, "--in-place")
     assert differing(contents(model), original) == []
+
+
+def test_the_studys_own_events_keep_their_ratings_in_silence_through_annotate_and_strip(cli, tmp_path):
+    model, trees = tmp_path / "model", tmp_path / "trees.csv"
+    succeed(cli, "convert", EXAMPLES / "lathe" / "cameo", "--to", "papyrus", "-o", model)
+    trees.write_text(
+        "event,type,inputs,probability\nboth,and,aa; bb,\naa,basic event,,0.1\nbb,basic event,,0.2\n"
+    )
+    before, after = tmp_path / "before.xlsx", tmp_path / "after.xlsx"
+    succeed(cli, "worksheet", model, "--with", trees, "-o", before)
+    Book(before).fill("Ratings", {"name": "aa"}, method="direct", hep=0.3).save()
+    succeed(cli, "annotate", model, "--with", before, "--in-place")
+    succeed(cli, "worksheet", model, "-o", after)
+    Book(after).fill("Ratings", {"name": "aa"}, hep=0.4).save()
+
+    def both(*study):
+        project = load(model, worksheet=study)
+        assert not [d for d in project.diagnostics if d.rule in ("unmatched-row", "ambiguous")]
+        return next(result.value for result in analyze(project).results if result.name == "both")
+
+    assert both(before) == pytest.approx(0.3 * 0.2)
+    succeed(cli, "strip", model, "--in-place")
+    assert both(after) == pytest.approx(0.4 * 0.2)

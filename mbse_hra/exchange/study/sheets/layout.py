@@ -195,6 +195,13 @@ BRANCHES = Sheet(
         ),
         _tag(
             "condition",
+            "Chance",
+            name="only_if",
+            help="For a check with more than two branches: the branch has its probability where this is "
+            "true, as in 'set valve'.incorrect, and is otherwise wrong. Fill it in for every branch.",
+        )._replace(kinds=_kinds("Chance") - _DECISION - _STEPS),
+        _tag(
+            "condition",
             "Criterion",
             name="criterion",
             help="In the decision's row: what is true when the right answer is yes, as in "

@@ -44,6 +44,7 @@ _WIDE = {
     "inputs": 44,
     "subjects": 36,
     "criterion": 30,
+    "only_if": 20,
     "error": 30,
     "rationale": 30,
     "reason": 50,
