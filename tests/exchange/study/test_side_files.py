@@ -348,3 +348,11 @@ def test_a_plant_with_rated_events_agrees_with_scram_on_an_edited_copy(corpus, t
     )
     assert rated != before
     assert rated == {name: pytest.approx(expected[name], rel=1e-5, abs=1e-12) for name in rated}
+
+
+def test_a_tag_may_take_its_value_from_a_parameter_of_the_model(write, side):
+    model = write("m.sysml", "package P { #HRA::parameter attribute slip = 0.03; action a; action b; }")
+    study = side(
+        "metadata Direct about P::a { hep = P::slip; } metadata Direct about P::b { hep = P::slip; }"
+    )
+    assert values(model, study) == {"a": 0.03, "b": 0.03}
