@@ -6,19 +6,15 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import count
 
+from mbse_hra.exchange.study.revising import revise
 from mbse_hra.exchange.study.statements import Statements
-from mbse_hra.foundation.diagnostics import Diagnostics, InputError, Location, suggest
+from mbse_hra.foundation.diagnostics import Diagnostics, InputError, Location
 from mbse_hra.foundation.rule_ids import Rule
-from mbse_hra.model import classes as hra
-from mbse_hra.model.schema import CLASSES
 from mbse_hra.sysml.copies import copied, redirect, redirected
 from mbse_hra.sysml.edits import STUDY_PACKAGE, is_study_package
-from mbse_hra.sysml.graph import Annotation, Element, Graph, Kind, Symbol, Tag
+from mbse_hra.sysml.graph import Annotation, Element, Graph, Kind
 from mbse_hra.sysml.reuse import STUDIED, lineage, pass_on_gaps
 
-WITHDRAWN = "Withdrawn"
-# An element has one of each family, so the study's takes the place of the model's.
-_RIVALS = ((hra.Assessment,), (hra.TreeStatement,), (hra.Human, hra.Automated))
 _PERFORMED = (Kind.ACTIVITY, Kind.ACTION, Kind.DECISION)
 _ALWAYS_READ = (Kind.PACKAGE, Kind.CONTROL_FLOW, Kind.OBJECT_FLOW, Kind.MERGE, *_PERFORMED)
 _MOST_NAMED = 5
@@ -58,11 +54,9 @@ def lay_over(
     graph = Graph([element for element in elements if element.owner is None])
     packages = [own[root] for root in statements.roots]
     successors = _replace_earlier(graph, packages, said, diagnostics)
-    for element, stated in said.items():
-        if element not in ours:
-            element.annotations = _merged(element, stated, diagnostics)
-        else:
-            element.annotations = [*element.annotations, *stated]
+    for element in ours.intersection(said):
+        element.annotations = [*element.annotations, *said.pop(element)]
+    revise(said, own.values(), diagnostics)
     for link in (element for element in successors if element.kind is Kind.ALLOCATE):
         for step in link.sources:
             step.performers = [performer for performer in step.performers if performer not in link.targets]
@@ -83,56 +77,6 @@ def lay_over(
         _follow(everything, successors, diagnostics)
     pass_on_gaps(everything)
     return graph, packages
-
-
-def _merged(element: Element, said: list[Annotation], diagnostics: Diagnostics) -> list[Annotation]:
-    """The binder joins the applications of one stereotype, and reports a tag that they disagree on."""
-    stated = [annotation for annotation in said if annotation.name != WITHDRAWN]
-    gone = {name for a in said if a.name == WITHDRAWN for name in _withdrawn(element, a, diagnostics)}
-    old = {annotation.name for annotation in element.annotations}
-    named = {annotation.name for annotation in stated}
-    for family in _RIVALS:
-        if any(_is_of(name, family) for name in named - old):
-            gone.update(name for name in old - named if _is_of(name, family))
-    kept = [annotation for annotation in element.annotations if annotation.name not in gone]
-    for annotation in kept:
-        for revision in (a for a in stated if a.name == annotation.name):
-            bindings = revision.tags.get("parameters", Tag(())).values
-            replaced = {*revision.tags, *map(_bound_tag, bindings)}
-            annotation.tags = {name: tag for name, tag in annotation.tags.items() if name not in replaced}
-            if listed := annotation.tags.get("parameters"):
-                still = tuple(text for text in listed.values if _bound_tag(text) not in replaced)
-                annotation.tags["parameters"] = listed._replace(values=still)
-    return [*kept, *stated]
-
-
-def _withdrawn(element: Element, annotation: Annotation, diagnostics: Diagnostics) -> Iterator[str]:
-    tag = annotation.tags.get("stereotypes")
-    if tag is None or len(annotation.tags) > 1:
-        remedy = 'give it that one tag, as in stereotypes = "Heart"'
-        diagnostics.error(Rule.MISSING_INPUT, annotation.location, "Withdrawn needs stereotypes", remedy)
-    for value in tag.values if tag else ():
-        name = value.name if isinstance(value, Symbol) else str(value)
-        if name not in CLASSES or not CLASSES[name].is_stereotype:
-            cause, known = (
-                f"the HRA profile has no stereotype '{name}'",
-                (a.name for a in element.annotations),
-            )
-            diagnostics.error(Rule.UNKNOWN_STEREOTYPE, annotation.location, cause, suggest(name, known))
-        elif all(a.name != name for a in element.annotations) and (
-            giver := next((e for e in lineage(element) for a in e.annotations if a.name == name), None)
-        ):
-            cause = f"'{element.name}' has its {name} from '{giver.name}', so it still holds"
-            diagnostics.warning(Rule.FOREIGN_INPUT, annotation.location, cause, "withdraw it there")
-        yield name
-
-
-def _is_of(stereotype: str, family: tuple[type[hra.Annotation], ...]) -> bool:
-    return stereotype in CLASSES and issubclass(getattr(hra, stereotype), family)
-
-
-def _bound_tag(binding: object) -> str:
-    return str(binding).partition("=")[0].strip()
 
 
 def _replace_earlier(

@@ -13,6 +13,7 @@ from mbse_hra.foundation.diagnostics import Diagnostic, Diagnostics, InputError,
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.sysml.copies import redirect, redirected
 from mbse_hra.sysml.graph import Element, Graph, Kind
+from mbse_hra.sysml.reuse import lineage
 from mbse_hra.sysml.v2.cursor import NAME_STARTS, Cursor
 from mbse_hra.sysml.v2.elements import Elements
 from mbse_hra.sysml.v2.libraries import STANDARD_PACKAGES, is_library, library_file
@@ -73,6 +74,9 @@ def read_side_files(files: Mapping[Path, bytes], model: ModelNames, diagnostics:
 
     for element in graph.walk():
         redirect(element, meant)
+    for element in graph.walk():
+        if element.kind is Kind.ATTRIBUTE and not element.type_name:
+            element.type_name = next(filter(None, (general.type_name for general in lineage(element))), "")
     about = [(real[twin], redirected(a, meant)) for twin in real for a in twin.annotations]
     return Statements([package for package in graph.roots if package.children], about)
 
@@ -222,6 +226,8 @@ def _element_names(node: Node) -> Iterator[tuple[Reference, Kinds]]:
             tag = stereotype.tags.get(member.borrowed_name) if stereotype else None
             if tag and tag.type == "reference" and member.value:
                 yield from ((name, _SUBJECTS) for name in _names_in(member, *member.value))
+    elif node.owner and node.owner.keyword == "metadata def":
+        return
     elif node.keyword not in ("tag", "metadata def") and node.keyword not in _CHANGES_TO_THE_MODEL:
         types = () if node.keyword in ("attribute", "attribute def", "enum", "ref") else node.types
         for name in (*types, *node.generals, *node.redefined, *node.sources, *node.targets):

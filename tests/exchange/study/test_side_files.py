@@ -3,7 +3,7 @@
 import pytest
 from lxml import etree
 
-from mbse_hra import analyze, check, convert, diff, load
+from mbse_hra import analyze, annotate, check, convert, diff, load
 from tests.support.openpsa import basic, fault_tree, refs, scram, write_mef
 from tests.support.refusals import errors_of
 from tests.support.xmi_models import applied, node, packaged, papyrus, uml
@@ -356,3 +356,42 @@ def test_a_tag_may_take_its_value_from_a_parameter_of_the_model(write, side):
         "metadata Direct about P::a { hep = P::slip; } metadata Direct about P::b { hep = P::slip; }"
     )
     assert values(model, study) == {"a": 0.03, "b": 0.03}
+
+
+def test_a_binding_in_words_means_the_study_s_parameter_before_the_model_s(sysml, side):
+    study = side('#parameter attribute slip = 0.3; metadata Direct about P::a { parameters = "hep = slip"; }')
+    assert values(sysml(RATED), study)["a"] == pytest.approx(0.3 * 2)
+
+
+def test_a_list_of_bindings_that_drops_one_of_the_model_s_is_warned_of(sysml, side):
+    model = sysml("""#parameter attribute k = 5; #parameter attribute q = 0.02;
+        action a { @Direct { hep = 0.01; parameters = "multipliers = k"; } }""")
+    (warning,) = warnings_of(model, side('metadata Direct about P::a { parameters = "hep = q"; }'))
+    assert "drops multipliers = k" in warning
+
+
+@pytest.mark.parametrize(
+    ("said", "what"),
+    [
+        ("Direct about P::a { multipliers = null; }", "multipliers"),
+        ('Withdrawn about P::a { stereotypes = "Direct"; }', "Direct"),
+    ],
+)
+def test_taking_away_what_is_only_inherited_is_warned_of(sysml, side, said, what):
+    model = sysml("action def Read { @Direct { hep = 0.01; multipliers = 2; } } action a : Read;")
+    (warning,) = warnings_of(model, side(f"metadata {said}"))
+    assert f"inherits its {what} from 'Read'" in warning
+
+
+def test_a_study_can_define_metadata_with_defaults(plant, side):
+    study = side("""metadata def Routine :> Direct { :>> hep default 0.003; }
+        metadata Routine about Plant::'Drain tank'::close { multipliers = 2; }""")
+    assert values(plant, study)["close"] == pytest.approx(0.003 * 2)
+
+
+def test_a_usage_that_redefines_a_parameter_can_be_written_into_the_model(plant, side):
+    study = side("""metadata BasicEvent about Plant::Pump::stops { parameters = "probability = wear"; }
+        metadata Parameter about Plant::Pump::wear; part worn : Plant::Pump { attribute :>> wear = 0.1; }
+        #orGate part lost; dependency lost to worn::stops;""")
+    annotate(plant, study, in_place=True)
+    assert values(plant)["lost"] == pytest.approx(0.1)
