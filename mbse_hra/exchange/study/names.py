@@ -9,6 +9,7 @@ from functools import cached_property
 from unicodedata import normalize
 
 from mbse_hra.binding.kinds import CLASS_OF_KIND
+from mbse_hra.exchange.study.marks import Marks
 from mbse_hra.exchange.study.successors import Successors
 from mbse_hra.foundation.diagnostics import Diagnostics, InputError, Location, refusal
 from mbse_hra.foundation.rule_ids import Rule
@@ -21,6 +22,7 @@ Kinds = Container[Kind] | None
 """The kinds that make sense in a place; they decide between namesakes. None for any."""
 
 _WITH_ID = re.compile(r"(?:(.*?) )?\(id (.+)\)", re.DOTALL)
+_WITH_MARK = re.compile(r"(.+) @([0-9a-f]{6})", re.DOTALL)
 _FLOWS = (Kind.CONTROL_FLOW, Kind.OBJECT_FLOW, Kind.TRANSITION)
 
 
@@ -42,7 +44,7 @@ class ModelNames:
         packages = {element.name for element in added if element.owner is None}
         earlier = set(Graph([e for e in self.elements if e.name in packages and is_study_package(e)]).walk())
         self.elements = [*(element for element in self.elements if element not in earlier), *added]
-        for index in ("_by_id", "_by_segment", "_by_name"):
+        for index in ("_by_id", "_by_segment", "_by_name", "_marks"):
             vars(self).pop(index, None)
 
     @cached_property
@@ -80,7 +82,18 @@ class ModelNames:
         *owners, _ = self.segments(element)
         last = _spellings(element)[0 if element.name else -1]
         is_plain = not _WITH_ID.fullmatch(last) and self._fitting((*owners, last), kinds)[0] == [element]
-        return (*owners, last if is_plain else f"{last} (id {element.id})")
+        if is_plain:
+            return (*owners, last)
+        mark = self._mark(element)
+        return (*owners, f"{last} (id {element.id}{mark and f' @{mark}'})")
+
+    @cached_property
+    def _marks(self) -> Marks:
+        return Marks(self.elements, lambda element: _spellings(element)[0])
+
+    def _mark(self, element: Element) -> str:
+        name = (*self.segments(element)[:-1], _spellings(element)[0 if element.name else -1])
+        return self._marks.of(element, [e for e in self._by_name.get(name, ()) if e.kind is element.kind])
 
     def find(
         self,
@@ -168,13 +181,25 @@ class ModelNames:
         diagnostics: Diagnostics,
         kinds: Kinds,
     ) -> Element:
-        if element := self._by_id.get(element_id):
+        marked = None if element_id in self._by_id else _WITH_MARK.fullmatch(element_id)
+        element_id, mark = marked.groups() if marked else (element_id, "")
+        element = self._by_id.get(element_id)
+        if element and mark in ("", self._mark(element)):
             self._check_name(element, segments if segments[-1] else (), at, diagnostics)
+            if not mark and self._mark(element):
+                cause = f"the id '{element_id}' only counts a position, so a new namesake could take it"
+                remedy = f"write '{self.reference(element)[-1]}', which is checked"
+                diagnostics.warning(Rule.AMBIGUOUS, at, cause, remedy)
             return element
         found = self._fitting(segments, kinds)[0]
         if not found:
             raise self.orphan(segments, at, kinds)
+        found = [other for other in found if mark and self._mark(other) == mark] or found
         cause = f"no element has the id '{element_id}', which told '{'::'.join(segments)}' from its namesakes"
+        if element:
+            cause = (
+                f"the id '{element_id}' only counts a position, and its namesakes or neighbours have changed"
+            )
         shown = " or ".join(f"'{self.reference(element, kinds)[-1]}'" for element in found[:3])
         remedy = f"its likely successor is {shown}: write the one that is meant, or remove the entry"
         raise refusal(Rule.UNRESOLVED_REFERENCE, at, cause, remedy)

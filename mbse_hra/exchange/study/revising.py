@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import permutations
 
 from mbse_hra.foundation.diagnostics import Diagnostics, suggest
 from mbse_hra.foundation.rule_ids import Rule
@@ -37,6 +38,7 @@ def _merged(
     """The binder joins the applications of one stereotype, and reports a tag that they disagree on."""
     stated = [annotation for annotation in said if annotation.name != WITHDRAWN]
     gone = {name for a in said if a.name == WITHDRAWN for name in _withdrawn(a, element, diagnostics)}
+    _check_agreement(said, diagnostics)
     old = {annotation.name for annotation in element.annotations}
     named = {annotation.name for annotation in stated}
     for family in _RIVALS:
@@ -52,6 +54,20 @@ def _merged(
         for annotation in revised:
             _give_way(annotation, revision, diagnostics)
     return [*kept, *stated]
+
+
+def _check_agreement(said: list[Annotation], diagnostics: Diagnostics) -> None:
+    """One entry must not state what another takes away. An entry beside it may build an annotation anew."""
+    for removal, other in permutations(said, 2):
+        tags = (tag for tag, given in other.tags.items() if given.values)
+        if removal.name == other.name:
+            lost = next((tag for tag in tags if tag in removal.tags and not removal.tags[tag].values), "")
+        else:
+            is_apart = removal.location and other.location and removal.location.file != other.location.file
+            lost = other.name if is_apart and other.name in _withdrawn_names(removal) else ""
+        if lost:
+            cause = f"this takes away the {lost} that the study gives at {other.location}"
+            diagnostics.error(Rule.CONFLICTING_INPUTS, removal.location, cause, "keep one of them")
 
 
 def _give_way(annotation: Annotation, revision: Annotation, diagnostics: Diagnostics) -> None:

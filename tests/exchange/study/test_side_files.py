@@ -119,6 +119,8 @@ def test_several_files_are_one_study_in_any_order(plant, side, write):
     ("name", "text"),
     [
         ("b.sysml", "metadata HRA::Direct about Plant::'Drain tank'::close { hep = 0.5; }"),
+        ("b.sysml", "metadata HRA::Direct about Plant::'Drain tank'::close { hep = null; }"),
+        ("b.sysml", "metadata HRA::Withdrawn about Plant::'Drain tank'::close { stereotypes = \"Direct\"; }"),
         ("b.sysml", "package Study { part spill; }"),
         ("b.csv", "element,method,hep\nclose,direct,0.5\n"),
         ("b.csv", "element,method,generic_task\nclose,heart,G\n"),
@@ -395,3 +397,20 @@ def test_a_usage_that_redefines_a_parameter_can_be_written_into_the_model(plant,
         #orGate part lost; dependency lost to worn::stops;""")
     annotate(plant, study, in_place=True)
     assert values(plant)["lost"] == pytest.approx(0.1)
+
+
+@pytest.mark.parametrize(
+    "steps",
+    [
+        "move; then action move; then action lift; then action move",
+        "lift; then action move; then action move",
+    ],
+)
+def test_an_id_that_counts_a_position_is_refused_once_the_namesakes_change(tmp_path, sysml, side, steps):
+    model = sysml("action def A { action move; then action lift; then action move; }")
+    typed = side("metadata Direct about P::A::'move (id P::A::move#2)' { hep = 0.1; }")
+    assert "only counts a position" in warnings_of(model, typed)[0]
+    convert(load(model, worksheet=typed), "study", written := tmp_path / "written.sysml")
+    assert (values(model, written), warnings_of(model, written)) == ({"move": 0.1}, [])
+    (error,) = errors_of(values, sysml(f"action def A {{ action {steps}; }}"), written)
+    assert "namesakes or neighbours have changed" in error.cause

@@ -317,7 +317,7 @@ class TestAModelThatHasChanged:
         assert desk.warnings(book) == []
         desk.change_model("action a;", "perform move; then action a;")
         (error,) = desk.errors(book)
-        assert "likely successor is 'Plant::Go::move (id Plant::Go::move#3)'" in error
+        assert "likely successor is 'Plant::Go::move (id Plant::Go::move#3 @" in error
 
     def test_a_converted_copy_takes_the_rows_whose_names_leave_no_doubt(self, desk, cli):
         book = filled(desk)
