@@ -86,6 +86,7 @@ def _analyze(study: Study, only: Container[str]) -> None:
                     import_module(f"mbse_hra.analyses.{module}.analysis").analyze(study)
             except InputError as error:
                 study.diagnostics.extend(error.diagnostics)
+        study.after[module] = len(study.subjects()), tuple(study.diagnostics)
     study.add_named()
 
 

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import chain
 from typing import Any, TypeVar
 
 from mbse_hra.analyses.options import Options
-from mbse_hra.foundation.diagnostics import Diagnostics
+from mbse_hra.foundation.diagnostics import Diagnostic, Diagnostics
 from mbse_hra.foundation.progress import Progress, silent
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.foundation.traits import ONLY_IN_PROCEDURES, values
@@ -47,6 +47,8 @@ class Study:
         self.results: list[Result] = []
         self.work: dict[Element, Sequence[Element]] = {}
         """For a result that is made from others' work: the tasks, steps and defects that it rests on."""
+        self.after: dict[str, tuple[int, tuple[Diagnostic, ...]]] = {}
+        """How many subjects had results after each analysis, and what had been said."""
         self._results: dict[Element, dict[str, Result]] = {}
         self._shared: dict[object, Any] = {}
 
@@ -91,6 +93,17 @@ class Study:
             self._shared[make] = make(self)
         value: T = self._shared[make]
         return value
+
+    def subjects(self) -> Collection[Element]:
+        """What has results, of its own or shared, in the order in which it got them."""
+        return self._results.keys()
+
+    def forget(self, subjects: Iterable[Element], package: str = "") -> None:
+        """Their results, and what a package's code has shared, so that these can be worked out again."""
+        for subject in subjects:
+            self._results.pop(subject, None)
+        for make in [make for make in self._shared if package and make.__module__.startswith(package)]:
+            del self._shared[make]
 
     def has(self, *kinds: type[Annotation]) -> bool:
         return any(issubclass(used, kinds) for used in self.stereotypes)

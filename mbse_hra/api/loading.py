@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field, replace
 from importlib import import_module
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from mbse_hra.api.formats import Format, find_models
 from mbse_hra.binding.binder import bind
@@ -14,10 +15,14 @@ from mbse_hra.binding.originals import restored
 from mbse_hra.binding.profile import HRA_PROFILE
 from mbse_hra.foundation.collector import collector_paused
 from mbse_hra.foundation.diagnostics import Diagnostic, Diagnostics, InputError, Location, refusal
+from mbse_hra.foundation.memo import remembered
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.model.classes import Model
 from mbse_hra.model.navigation import qualified_name, walk
 from mbse_hra.sysml.graph import Element, Graph, PassedOver
+
+if TYPE_CHECKING:
+    from mbse_hra.exchange.study.statements import Statements
 
 PathLike = str | os.PathLike[str]
 Paths = PathLike | Iterable[PathLike]
@@ -46,6 +51,7 @@ class Project:
     study_files: tuple[Path, ...] = ()
     study_packages: list[Element] = field(default_factory=list)
     """Those of the study's own elements, with the ids that they have in ``model``."""
+    statements: Statements | None = None
 
     @property
     def passed_over(self) -> list[PassedOver]:
@@ -75,7 +81,11 @@ def _load(paths: Paths, beside: tuple[Path, ...], study: tuple[Path, ...], keep_
     given = as_paths(paths)
     diagnostics = Diagnostics()
     files = find_models(given, diagnostics, beside)
-    project = read_project(given, files, diagnostics, keep_going=keep_going, study=study)
+    return checked(read_project(given, files, diagnostics, keep_going=keep_going, study=study), diagnostics)
+
+
+def checked(project: Project, diagnostics: Diagnostics) -> Project:
+    """Raises ``InputError`` if there are errors, with any more that can be found."""
     if diagnostics.errors:
         from mbse_hra.analyses.further_errors import further_errors
 
@@ -112,6 +122,18 @@ def read_project(
     study: tuple[Path, ...] = (),
 ) -> Project:
     """Raises ``InputError`` if a file cannot be read. Errors in annotations only go to ``diagnostics``."""
+    return bound_project(
+        unbound_project(paths, files, diagnostics, keep_going), diagnostics, study, annotated_only
+    )
+
+
+def unbound_project(
+    paths: tuple[Path, ...],
+    files: dict[Format, dict[Path, bytes]],
+    diagnostics: Diagnostics,
+    keep_going: bool,
+) -> Project:
+    """With an empty ``model``. Raises ``InputError`` if a file cannot be read."""
     imported = {path: kind for kind in files if kind in _IMPORTERS for path in files[kind]}
     project = Project(paths, (), Model(), imported=imported)
     for kind, contents in files.items():
@@ -126,11 +148,18 @@ def read_project(
     if diagnostics.errors:
         bind(project.graphs.values(), diagnostics, annotated_only=True)
         raise InputError(diagnostics)
+    return project
+
+
+def bound_project(
+    project: Project, diagnostics: Diagnostics, study: tuple[Path, ...], annotated_only: bool = False
+) -> Project:
+    """Another project, with a ``model``. Errors go to ``diagnostics``."""
     if study:
         project = with_study(project, study, diagnostics)
     else:
-        project.model = _joined(project, project.imports, diagnostics, annotated_only)
-    if len(files) > 1:
+        project = replace(project, model=_joined(project, project.imports, diagnostics, annotated_only))
+    if len(project.graphs) + len(project.imports) > 1:
         _check_ids(project.model, diagnostics)
     project.diagnostics = tuple(diagnostics)
     return project
@@ -147,9 +176,15 @@ def with_study(project: Project, study: Paths, diagnostics: Diagnostics) -> Proj
     studied = replace(project, study_files=study_paths(study), study_packages=[])
     elements = model_elements(project, diagnostics)
     found = read_study(studied.study_files, ModelNames(elements), diagnostics)
+    studied.statements = found.statements
     if found.statements.about or found.statements.roots:
         if project.graphs and (places := places_to_mark(found.statements)):
-            elements = model_elements(_read_again(project, places), diagnostics)
+            # The graphs are kept with the answer, so that no others can come to have their ids.
+            _, again = remembered(
+                lambda: (list(map(id, project.graphs.values())), sorted(map(repr, places))),
+                lambda: (project.graphs, _read_again(project, places).graphs),
+            )
+            elements = model_elements(replace(project, graphs=again), diagnostics)
         graph, studied.study_packages = lay_over(elements, found.statements, diagnostics)
         studied.model = bind([graph], diagnostics)
         if not project.graphs:

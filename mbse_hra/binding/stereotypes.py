@@ -85,6 +85,15 @@ def _bind_tags(
     annotation.origins = origins
 
 
+def constant_value(feature: Feature, given: Value) -> object:
+    """What a tag gets from one constant; None if that is in error, or leaves the tag unset."""
+    try:
+        value = _plain_value(feature, (given,)) or _value(feature, (given,), None, {})
+    except InputError:
+        return None
+    return None if value == () else value
+
+
 def _plain_value(feature: Feature, given: tuple[Value, ...]) -> str | None:
     """Text or a literal that is right as it stands, as most are."""
     if len(given) != 1 or feature.many:

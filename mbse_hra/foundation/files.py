@@ -4,6 +4,9 @@ from __future__ import annotations
 
 import codecs
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import NamedTuple
 
@@ -19,6 +22,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16-le"),
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
+_HELD: ContextVar[dict[str, bytes] | None] = ContextVar("held", default=None)
 
 
 class Text(NamedTuple):
@@ -34,7 +38,26 @@ def absolute_path(path: Path) -> Path:
     return Path(os.path.abspath(path))  # noqa: PTH100
 
 
+@contextmanager
+def holding(files: dict[str, bytes]) -> Iterator[None]:
+    """Meanwhile ``read_bytes`` takes a file from ``files``, by its real path, or else adds it to them."""
+    token = _HELD.set(files)
+    try:
+        yield
+    finally:
+        _HELD.reset(token)
+
+
 def read_bytes(path: Path, cap: Cap = FILE_BYTES) -> bytes:
+    if (held := _HELD.get()) is None:
+        return _from_disk(path, cap)
+    if (real := os.path.realpath(path)) not in held:
+        held[real] = _from_disk(path, cap)
+    cap.check(len(held[real]), Location(str(path)), "this file")
+    return held[real]
+
+
+def _from_disk(path: Path, cap: Cap) -> bytes:
     place = Location(str(path))
     try:
         cap.check(path.stat().st_size, place, "this file")

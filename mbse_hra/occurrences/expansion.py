@@ -6,7 +6,7 @@ and refers only to other occurrences. It has no definition, generals or multipli
 
 from __future__ import annotations
 
-from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 
 from mbse_hra.foundation.diagnostics import Diagnostics
@@ -83,6 +83,10 @@ class Occurrences:
     def first_copy(self, element: Element) -> tuple[object, ...]:
         """Equal for the occurrences that differ only by which copy of a multiple usage holds them."""
         return tuple(outer.shape for outer in self._of[element].outwards())
+
+    def made(self) -> Mapping[Element, Occurrence]:
+        """All so far, also those that are not among ``elements``."""
+        return self._of
 
     # What it stands for
 

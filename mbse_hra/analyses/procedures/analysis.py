@@ -44,6 +44,15 @@ def analyze(study: Study) -> None:
         _add(study, description, results_of(study, description))
 
 
+def analyze_again(study: Study, old: Description) -> Description:
+    """One procedure, with its steps' new HEPs. After an error, which is reported, it returns the old."""
+    outcomes = [(observed.element, observed.outcome) for observed in old.observed if observed.outcome]
+    if new := describe(study, old.flowchart.root.element, old.procedure, outcomes, Findings(study)):
+        report_idle_inputs(study, new)
+        _add(study, new, results_of(study, new))
+    return new or old
+
+
 def results_of(study: Study, description: Description) -> list[Result]:
     """The error first. Empty if it cannot be solved, which is reported."""
     root, findings = description.flowchart.root, Findings(study)

@@ -20,10 +20,11 @@ from mbse_hra.analyses.study import Study
 from mbse_hra.engines.expressions.tree import Expression
 from mbse_hra.engines.markov.budget import Budget, BudgetExceeded
 from mbse_hra.engines.markov.exploration import explore
-from mbse_hra.engines.markov.program import complement
+from mbse_hra.engines.markov.program import complement, untagged
 from mbse_hra.engines.markov.solving import Inaccurate, System, reachable, sinks_first
 from mbse_hra.engines.markov.states import Floats, Indices, Mask
 from mbse_hra.engines.markov.stepping import RangeError, Stepper
+from mbse_hra.foundation.memo import remembered
 from mbse_hra.foundation.progress import Progress, silent
 
 _TRANSITIONS_AT_ONCE = 200_000
@@ -39,7 +40,10 @@ class Space:
         # Even a certain error keeps its other branch, which the step takes when it is made perfect.
         possible = scenarios.possible()
         self.stepper = Stepper(compiled.with_constants((possible / 2).tolist()))
-        self.chain = chain = sinks_first(explore(self.stepper, budget, progress=progress))
+        self.chain = chain = remembered(
+            lambda: ("chain", untagged(self.stepper.program), budget.max_states),
+            lambda: sinks_first(explore(self.stepper, budget, progress=progress)),
+        )
         self.count = len(chain.states)
         self.points: Indices = self.stepper.layout.fields[POSITION].read(chain.states)
         options = [move.option for move in compiled.moves]

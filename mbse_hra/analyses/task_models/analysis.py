@@ -5,8 +5,9 @@ from __future__ import annotations
 from mbse_hra.analyses.study import Study
 from mbse_hra.analyses.task_models.compiling import Event, compile_model
 from mbse_hra.analyses.task_models.reading import Interaction, interactions, task_models
+from mbse_hra.analyses.task_models.remembering import solve_once
 from mbse_hra.analyses.task_models.results import outcome_result
-from mbse_hra.analyses.task_models.solving import Shortfall, solve
+from mbse_hra.analyses.task_models.solving import Shortfall
 from mbse_hra.analyses.task_models.tree import EXECUTING, root_activities
 from mbse_hra.analyses.task_models.unused_input import (
     report_idle_options,
@@ -56,7 +57,7 @@ def _add_outcomes(study: Study, interaction: Interaction) -> None:
         study.diagnostics.warning(Rule.NOTHING_TO_ANALYZE, home.location, cause, remedy, qualified_name(home))
         return
     title = f"{label(home)} ({study.variant})" if study.variant else label(home)
-    answers, causes, shortfalls = solve(
+    answers, causes, shortfalls = solve_once(
         compile_model(interaction),
         [bool(question.outcome.ever) for question in questions],
         study.options,

@@ -15,7 +15,9 @@ from mbse_hra.model.results import Input
 class Tables:
     def __init__(self, study: Study) -> None:
         self._diagnostics = study.diagnostics
-        self._warned: set[str] = set()
+        self.warned: dict[str, None] = {}
+        self.warned_before: dict[Element, int] = {}
+        """How many values had been warned of when each element was first looked at."""
         self.catalogue = Catalogue()
         if study.options.catalogues:
             from mbse_hra.methods.catalogue_files import load_catalogue
@@ -24,10 +26,11 @@ class Tables:
 
     def warn_unconfirmed(self, element: Element, inputs: Iterable[Input]) -> None:
         """Once for each recalled value, at the first element that needs it. A row's values share one."""
+        self.warned_before.setdefault(element, len(self.warned))
         rows: dict[str, list[str]] = {}
         for item in inputs:
-            if item.status == RECALLED and item.name not in self._warned:
-                self._warned.add(item.name)
+            if item.status == RECALLED and item.name not in self.warned:
+                self.warned[item.name] = None
                 value = f"{item.value:g}" if isinstance(item.value, float) else f"'{item.value}'"
                 rows.setdefault(item.name.rpartition("]")[0], []).append(f"{item.name} = {value}")
         for values in rows.values():

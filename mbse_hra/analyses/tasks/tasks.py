@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from functools import cached_property
 
 from mbse_hra.analyses.study import Study
@@ -70,6 +70,15 @@ class Tasks:
                 self._results[task] = None
                 self._add_results(task, found)
         return self._results[task]
+
+    def forget(self, tasks: Container[Element]) -> list[Element]:
+        """Has them assessed anew when they are next asked for. Returns those that had results, in order."""
+        for key in [key for key in self._by_task if key[0] in tasks]:
+            del self._by_task[key]
+        had_results = [task for task in self._results if task in tasks]
+        for task in had_results:
+            del self._results[task]
+        return had_results
 
     def cpc_sum(self, element: Element) -> tuple[int | None, tuple[Input, ...]] | None:
         """Improved less reduced CPCs in any element's context, or None for the sum if it rates none."""

@@ -16,6 +16,7 @@ from mbse_hra.engines.bdd.formula import AND, XOR, Formula
 from mbse_hra.engines.bdd.memory import spare_bytes
 from mbse_hra.engines.bdd.modules import Decomposition, Module
 from mbse_hra.engines.bdd.ordering import Ordering, orderings, shallow_first
+from mbse_hra.foundation.memo import remembered
 
 # A module gets a quick try in a plain order, then races of several orders, then the whole budget.
 _QUICK_NODES = 1 << 13
@@ -30,7 +31,10 @@ _PACES = (1.0, 0.7, 0.25)
 
 def build(formula: Formula, targets: Sequence[int], budget: Budget) -> Diagram:
     """One diagram for all the target literals. Raises ``BudgetExceeded``."""
-    return Builder(decompose(formula, targets), budget).diagram(targets)
+    return remembered(
+        lambda: ("diagram", formula.kinds, formula.inputs, targets, budget.nodes),
+        lambda: Builder(decompose(formula, targets), budget).diagram(targets),
+    )
 
 
 def decompose(formula: Formula, targets: Sequence[int]) -> Decomposition:

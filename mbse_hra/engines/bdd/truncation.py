@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from functools import cache, partial
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from mbse_hra.engines.bdd.formula import AND, XOR, Formula
 from mbse_hra.engines.bdd.modules import Decomposition
 from mbse_hra.engines.bdd.ordering import orderings
 from mbse_hra.engines.bdd.residuals import Residuals, chance_of_at_least
+from mbse_hra.foundation.memo import remembered
 
 # Bounds are narrowed until they are this close, or the budget ends.
 _RELATIVE_GAP = 0.01
@@ -37,14 +39,17 @@ def build_or_bound(
     ``chances`` of the variables only guide what is dropped. Raises ``BudgetExceeded`` where truncation is
     no remedy.
     """
-    parts = decompose(formula, targets)
+    parts = cache(partial(decompose, formula, targets))
     try:
         exact = budget.part(reserve=min(budget.seconds / 2, _MOST_RESERVED_SECONDS))
-        return Builder(parts, exact, persistent=False).diagram(targets), None
+        return remembered(
+            lambda: ("diagram if it fits", formula.kinds, formula.inputs, targets, budget.nodes),
+            lambda: Builder(parts(), exact, persistent=False).diagram(targets),
+        ), None
     except BudgetExceeded as error:
-        if (resource := error.resource) == "disk":
+        if (resource := error.resource) in ("disk", "variables"):
             raise
-    search = _Search(parts, targets, chances, budget, tolerance)
+    search = _Search(parts(), targets, chances, budget, tolerance)
     with suppress(BudgetExceeded):
         search.run()
     return search.best, resource if search.best.truncated else None

@@ -109,6 +109,12 @@ class Specification(NamedTuple):
     """Lines for the head of the file."""
 
 
+def untagged(program: Program) -> Program:
+    """All that its chain rests on."""
+    commands = [c._replace(branches=[b._replace(tag=None) for b in c.branches]) for c in program.commands]
+    return program._replace(commands=commands)
+
+
 def sliced(program: Program, observed: Iterable[Expression]) -> Program:
     """The program without the variables and formulas that neither move it nor reach ``observed``."""
     depends: dict[str, list[Expression]] = {key: [formula] for key, formula in program.formulas.items()}

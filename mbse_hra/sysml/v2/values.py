@@ -47,12 +47,8 @@ class ValueReader:
         return values
 
     def _constant(self, words: tuple[str, ...], kinds: list[str]) -> tuple[Value, ...]:
-        if kinds == [NUMBER]:
-            return (_number(words[0]),)
-        if kinds == [STRING]:
-            return (unquoted(words[0]),)
-        if kinds in (["true"], ["false"]):
-            return (words[0] == "true",)
+        if len(kinds) == 1 and (value := literal(words[0], kinds[0])) is not None:
+            return (value,)
         names = words[::2]
         is_name = kinds == [*(NAME, "::") * (len(names) - 1), NAME] and all(map(str.isidentifier, names))
         if is_name and self._names.is_only_in(names[0], self._library):
@@ -139,6 +135,13 @@ class ValueReader:
         path = self._elements.path(reference, scope)
         self.paths.setdefault(feature, []).append(path if path and path[-1] is element else [element])
         return element
+
+
+def literal(word: str, kind: str) -> Value | None:
+    """The number, string or truth value that a token is, if any."""
+    if kind in ("true", "false"):
+        return kind == "true"
+    return _number(word) if kind == NUMBER else unquoted(word) if kind == STRING else None
 
 
 def _number(word: str) -> int | float:
