@@ -70,8 +70,11 @@ def write_study(
 
         writing.add_sheets(book, project.model, ModelNames(model_elements(project, Diagnostics())), inside)
 
-    study = _study(project)
-    data, rows = build_sheet(project.model, study, path, narrowing, catalogues, add_sheets)
+    stored, study = project.model, Difference([], [])
+    if project.study_files:
+        stored = with_study(project, (), Diagnostics()).model
+        study = difference(project.graphs.values(), stored, project.model, project.study_packages)
+    data, rows = build_sheet(project.model, stored, study, path, narrowing, catalogues, add_sheets)
     if lost := left_out(study, rows, is_csv=suffix == ".csv"):
         more = f" and {len(lost) - 3} more" if len(lost) > 3 else ""
         cause = f"this file cannot show the whole study, and leaves out {', '.join(lost[:3])}{more}"
@@ -101,13 +104,6 @@ def _write_side_file(project: Project, path: Path, narrowing: Narrowing, overwri
         remedy = "end it with .xlsx or .csv, or choose another name for a side file"
         raise refusal(Rule.USAGE, at, "this is a file of the model", remedy)
     write_side_file(project, path, overwrite=overwrite)
-
-
-def _study(project: Project) -> Difference:
-    if not project.study_files:
-        return Difference([], [])
-    stored = with_study(project, (), Diagnostics()).model
-    return difference(project.graphs.values(), stored, project.model, project.study_packages)
 
 
 def _is_among(path: Path, files: Iterable[Path]) -> bool:

@@ -28,7 +28,7 @@ class StudyFiles(NamedTuple):
     statements: Statements
     ratings: list[Grid]
     """The sheets of ratings, which are laid over the bound model because they tell what a task inherits."""
-    side_files: frozenset[str]
+    files: frozenset[str]
 
 
 def read_study(paths: Sequence[Path], names: ModelNames, diagnostics: Diagnostics) -> StudyFiles:
@@ -50,27 +50,27 @@ def read_study(paths: Sequence[Path], names: ModelNames, diagnostics: Diagnostic
         _join(statements.roots, said.roots, diagnostics)
     except InputError as error:
         diagnostics.extend(error.diagnostics)
-    return StudyFiles(statements, ratings, frozenset(map(str, side)))
+    return StudyFiles(statements, ratings, frozenset(map(str, paths)))
 
 
 def apply_ratings(model: Model, study: StudyFiles, diagnostics: Diagnostics) -> None:
-    """Errors go to ``diagnostics``. A row must not contradict a side file, since neither is the later."""
+    """Errors go to ``diagnostics``. A row must not contradict a side file or a sheet, since neither is the later."""
     try:
-        changes = apply_worksheet(model, study.ratings, diagnostics) if study.ratings else []
+        changes = apply_worksheet(model, study.ratings, diagnostics, study.files) if study.ratings else []
     except InputError as error:
         diagnostics.extend(error.diagnostics)
         return
-    for task, before in changes if study.side_files else ():
+    for task, before in changes:
         now = {type(annotation): annotation for annotation in task.annotations}
         for old in before:
             new = now.get(type(old))
             changed = (tag for tag, value in tags(old).items() if getattr(new, tag, None) != value)
             for tag in changed:
-                if (at := old.place(tag)) and at.file in study.side_files:
+                if (at := old.place(tag)) and at.file in study.files:
                     rivals = (a.place(tag) for a in task.annotations if a not in before)
                     row = next(rivals, None) or "a sheet"
                     cause = f"{info(old).name}'s {tag} for '{label(task)}' disagrees with {row}"
-                    remedy = "make the two agree, or give only one of the files"
+                    remedy = "make the two agree, or remove one"
                     diagnostics.error(Rule.CONFLICTING_INPUTS, at, cause, remedy, qualified_name(task))
                     break
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import re
 from typing import Any
 
@@ -42,6 +43,13 @@ def comparable(feature: Feature, cell: object) -> str:
     """A cell's text, less whatever the way through a spreadsheet may change in it."""
     text = tidy(tidy(show(cell))[:LONGEST_CELL])
     return text.rstrip("; ") if feature.name == "epcs" else text
+
+
+def digest(*texts: object) -> str:
+    """A spreadsheet saves 3.0 as 3, and cuts a long text short."""
+    parts = (int(part) if isinstance(part, float) and part.is_integer() else part for part in texts)
+    text = "\0".join(tidy(str(part))[: LONGEST_CELL - 1000] for part in parts)
+    return hashlib.sha256(text.encode("utf-8", "replace")).hexdigest()[:8]
 
 
 def shows(row: Row, feature: Feature, value: Any, names: Names) -> bool:

@@ -90,7 +90,11 @@ _AFTER = (
     Column("inherited_from", IDENTITY, "The behaviours, contexts and parameters that supply some ratings."),
     Column("element", IDENTITY, "The qualified name. It finds the element if the id is blank or gone."),
     Column("id", IDENTITY, "The element's id, by which the row is matched."),
-    Column(SNAPSHOT, IDENTITY, "What the row inherited when the sheet was written. Leave it as it is."),
+    Column(
+        SNAPSHOT,
+        IDENTITY,
+        "What the row inherited, and the model said, when the sheet was written. Leave it as it is.",
+    ),
 )
 
 

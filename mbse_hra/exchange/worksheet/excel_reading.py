@@ -36,7 +36,7 @@ _FORMULA = Unreadable(
 
 
 def read_excel(data: bytes, file: str) -> list[Grid]:
-    """The visible sheets, with each formula's last calculated value."""
+    """The sheets other than the drop-downs' lists, with each formula's last calculated value."""
     data = _vetted(data, file)
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings():
@@ -80,7 +80,8 @@ def _grids(data: bytes, archive: zipfile.ZipFile, file: str) -> list[Grid]:
     values: Any = None
     grids = []
     for sheet in book.worksheets:
-        if sheet.sheet_state != "visible":
+        is_hidden = sheet.sheet_state != "visible"
+        if is_hidden and sheet.title in ("Lists", "Choices"):
             continue
         place = Location(file, entry=sheet.title)
         lines = list(_lines(sheet, place))
@@ -91,7 +92,7 @@ def _grids(data: bytes, archive: zipfile.ZipFile, file: str) -> list[Grid]:
             _fill_formulas(lines, values[sheet.title])
         # Read-only sheets do not report their merged cells.
         _fill_merged(lines, archive.read(sheet._worksheet_path))
-        grids.append(Grid(place, [line for line in lines if line.cells]))
+        grids.append(Grid(place, [line for line in lines if line.cells], is_hidden=is_hidden))
     return grids
 
 

@@ -34,6 +34,7 @@ class Grid(NamedTuple):
     """Those that are not empty."""
     separator: str = ""
     """Of a CSV file."""
+    is_hidden: bool = False
 
     def at(self, row: int, column: int = 1) -> Location:
         return Location(self.place.file, row, column, self.place.entry)

@@ -180,7 +180,8 @@ class Matcher:
         if is_same and (own[3] or not (is_event(element) and documentation(element))):
             return
         siblings = self._siblings[_owner(name)]
-        if other := self._likeliest(row, siblings, sum(own)):
+        other = self._likeliest(row, siblings, sum(own))
+        if other and (not _has_neighbours(row) or all(self._likeness(row, other)[:2])):
             cause = f"the row rates '{name}', but describes the place that '{label(other)}' has now"
             remedy = f"if it is meant for that, write '{self._pin(other)}' as its element; else {_AGAIN}"
             diagnostics.warning(Rule.AMBIGUOUS, row.at(row.name_column), cause, remedy)

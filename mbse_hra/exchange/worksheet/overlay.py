@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Container
 from itertools import combinations
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ from mbse_hra.exchange.worksheet.columns import (
     method_name,
     rated_tags,
 )
+from mbse_hra.exchange.worksheet.edits import edited
 from mbse_hra.exchange.worksheet.epcs import Epc, Rated, revised_rationales, with_epcs
 from mbse_hra.exchange.worksheet.grid import Grid
 from mbse_hra.exchange.worksheet.inheritance import Inheritance, bound_tag, inherited_assessments
@@ -71,9 +73,12 @@ class _Entry(NamedTuple):
         return self.snapshot.has("method", self.method)
 
 
-def apply_worksheet(model: Model, grids: list[Grid], diagnostics: Diagnostics) -> list[Change]:
+def apply_worksheet(
+    model: Model, grids: list[Grid], diagnostics: Diagnostics, study: Container[str] = ()
+) -> list[Change]:
     """Changes the model's annotations to what the sheet says, and returns the tasks that it changed.
 
+    ``study`` has the files of the study, which may have annotated the model already.
     Errors in rows go to ``diagnostics``. Raises ``InputError`` if a sheet is of a newer format.
     """
     rows, epc_rows = read_rows(grids, diagnostics), read_epc_rows(grids, diagnostics)
@@ -86,10 +91,20 @@ def apply_worksheet(model: Model, grids: list[Grid], diagnostics: Diagnostics) -
         in_file = [row for row in rows if row.place.file == file]
         matcher = Matcher(in_file, names, neighbours)
         rated += (_match(row, matcher, found) for row in in_file)
+    by_file: dict[tuple[Element, str], list[Rated]] = defaultdict(list)
+    for one in with_epcs(rated, epc_rows, names, found):
+        if one.task is not None:
+            by_file[one.task, one.row.place.file].append(one)
     entries: dict[Element, list[_Entry]] = defaultdict(list)
-    for row, task, method, epcs in with_epcs(rated, epc_rows, names, found):
-        if task is not None:
-            entries[task].append(_Entry(row, method, row.snapshot, epcs))
+    shown: dict[Element, list[_Entry]] = {}
+    for (task, _), some in by_file.items():
+        some, is_edited = edited(some, task, names, study, found)
+        group = [_Entry(row, method, row.snapshot, epcs) for row, _, method, epcs in some]
+        if is_edited:
+            entries[task] += group
+        elif group:
+            shown[task] = group
+    entries = shown | entries
     inheritance = Inheritance(model)
     changes = []
     # A behaviour comes before its calls, so that they are compared with what they will inherit.

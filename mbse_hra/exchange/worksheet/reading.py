@@ -15,6 +15,7 @@ from mbse_hra.exchange.worksheet.header import EPCS, Header, check_header, colum
 from mbse_hra.exchange.worksheet.numbers import decimal_marks
 from mbse_hra.exchange.worksheet.snapshot import Snapshot, read_snapshot
 from mbse_hra.foundation.caps import FILE_BYTES, TEXT_BYTES
+from mbse_hra.foundation.csv_text import SEARCHED_ROWS
 from mbse_hra.foundation.diagnostics import Diagnostics, Location, refusal
 from mbse_hra.foundation.files import read_bytes
 from mbse_hra.foundation.plain_text import narrow
@@ -79,12 +80,25 @@ def read_grids(path: Path, diagnostics: Diagnostics) -> list[Grid]:
     if data.startswith(b"PK\x03\x04"):
         from mbse_hra.exchange.worksheet.excel_reading import read_excel
 
-        return read_excel(data, str(path))
+        return [grid for grid in read_excel(data, str(path)) if _is_read(grid, diagnostics)]
     if data.startswith(_OLE):
         cause = "this is an old .xls workbook, or one with a password"
         remedy = "save it as .xlsx without a password, or as CSV"
         raise refusal(Rule.UNREADABLE_FILE, Location(str(path)), cause, remedy)
     return [read_csv(data, str(path), diagnostics)]
+
+
+def _is_read(grid: Grid, diagnostics: Diagnostics) -> bool:
+    """Hiding a sheet that `worksheet` wrote only tidies the workbook, as hiding a row does."""
+    if not grid.is_hidden or grid.place.entry in (EPC_SHEET, *HELP_SHEETS):
+        return True
+    top = (str(cell) for line in grid.lines[:SEARCHED_ROWS] for cell in line.cells.values())
+    if any(cell == SNAPSHOT or _OTHER_SHEET.search(cell) for cell in top):
+        return True
+    if grid.lines:
+        cause = f"the sheet {grid.place.entry} is hidden, and so is not read"
+        diagnostics.warning(Rule.DROPPED_INPUT, grid.place, cause, "show it if it is part of the study")
+    return False
 
 
 def has_ratings(grids: Iterable[Grid]) -> bool:

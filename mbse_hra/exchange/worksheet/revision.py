@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import Any, TypeVar
 
 from mbse_hra.exchange.worksheet.cells import comparable, from_cell, shows, to_cell
-from mbse_hra.exchange.worksheet.columns import rated_tags
+from mbse_hra.exchange.worksheet.columns import SNAPSHOT, rated_tags
 from mbse_hra.exchange.worksheet.inheritance import Inheritance, Inherited, bound_tag
 from mbse_hra.exchange.worksheet.names import Names
 from mbse_hra.exchange.worksheet.reading import Row
@@ -58,6 +58,12 @@ class Reviser:
             elif value is not None and self._is_as_written(feature, value, snapshot):
                 outdated.append((row, tag))
                 value = None
+            elif tag in inherited and tag not in values and not self._knows_source(row):
+                source = qualified_name(inherited[tag].source)
+                cause = (
+                    f"the row has lost its {SNAPSHOT}, so {tag} counts as its own, and not that of '{source}'"
+                )
+                self._problems.warning(Rule.AMBIGUOUS, row.at(tag), cause, "to inherit it, clear the cell")
             _store(values, origins, tag, value, Origin(row.at(tag), "worksheet"))
             if tag == "context":
                 inherited = self.inherited(old, value)
@@ -82,10 +88,12 @@ class Reviser:
         return value is None or self._is_as_written(feature, value, snapshot)
 
     def _is_typed(self, row: Row, feature: Feature) -> bool:
+        return self._knows_source(row) and not self.is_untouched(row, feature, row.snapshot)
+
+    @staticmethod
+    def _knows_source(row: Row) -> bool:
         """A written row that has lost its snapshot still says that it inherits, though not what."""
-        if not row.snapshot_text and "inherited_from" in row.cells:
-            return False
-        return not self.is_untouched(row, feature, row.snapshot)
+        return bool(row.snapshot_text) or "inherited_from" not in row.cells
 
     def _value(self, row: Row, feature: Feature, inherited: Inherited | None) -> Any:
         if inherited is not None and shows(row, feature, inherited.value, self._names):

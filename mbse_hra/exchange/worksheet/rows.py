@@ -15,11 +15,12 @@ from mbse_hra.exchange.worksheet.columns import (
     method_name,
     rated_tags,
 )
+from mbse_hra.exchange.worksheet.edits import model_record
 from mbse_hra.exchange.worksheet.epcs import Epc, as_rows
 from mbse_hra.exchange.worksheet.inheritance import Inheritance, inherited_assessments
 from mbse_hra.exchange.worksheet.names import Names
 from mbse_hra.exchange.worksheet.neighbours import Neighbours, actor_text, documentation, id_follows_name
-from mbse_hra.exchange.worksheet.snapshot import LEFT_OUT, NAMESAKE, write_snapshot
+from mbse_hra.exchange.worksheet.snapshot import LEFT_OUT, MODEL, NAMESAKE, write_snapshot
 from mbse_hra.model.annotations import own, tags
 from mbse_hra.model.classes import (
     Action,
@@ -33,7 +34,7 @@ from mbse_hra.model.classes import (
     Statement,
 )
 from mbse_hra.model.inheritance import assessments
-from mbse_hra.model.navigation import label, owners
+from mbse_hra.model.navigation import label, owners, walk
 from mbse_hra.model.tag_values import Scalar
 
 
@@ -83,8 +84,11 @@ def sheet_rows(
             yield row
 
 
-def describe(rows: Sequence[SheetRow], names: Names, neighbours: Neighbours) -> None:
-    """Adds what only a workbook has, and moves EPCs to rows of their own."""
+def describe(
+    rows: Sequence[SheetRow], stored: Model, withdrawn: Container[str], names: Names, neighbours: Neighbours
+) -> None:
+    """Adds what only a workbook has, and moves EPCs to rows of their own. ``stored`` lacks the study."""
+    twins = {element.id: element for element in walk(stored)}
     short = _short_names({row.task: str(row.cells.get("activity", "")) for row in rows})
     for row in rows:
         task = row.task
@@ -98,6 +102,10 @@ def describe(rows: Sequence[SheetRow], names: Names, neighbours: Neighbours) -> 
             "task": short[task],
         }
         row.cells.update((name, cell) for name, cell in cells.items() if cell)
+        if task.id not in withdrawn:
+            record = model_record(task, twins.get(task.id), str(row.cells.get("method", "")), names)
+            entries = (f"{MODEL}{name}={value}" for name, value in record.items())
+            row.cells[SNAPSHOT] = " | ".join((str(row.cells.get(SNAPSHOT, NO_METHOD)), *entries))
         stated = own(task, type(row.assessment)) if row.assessment else None
         if isinstance(stated, EpcAssessment) and (stated.epcs or stated.epc_rationales):
             row.epcs = as_rows(str(row.cells.get("epcs", "")), stated.epc_rationales)

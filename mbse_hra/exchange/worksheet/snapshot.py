@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from mbse_hra.exchange.worksheet.columns import NO_METHOD
 
-NAMESAKE, LEFT_OUT = "namesake", "left_out"
+NAMESAKE, LEFT_OUT, MODEL = "namesake", "left_out", "model."
 _LONGEST_VALUE = 40
 
 
@@ -31,6 +31,19 @@ class Snapshot(NamedTuple):
     def left_out(self) -> list[str]:
         """The methods of the task's assessments that a narrowed sheet does not show."""
         return self._values(LEFT_OUT)
+
+    @property
+    def inherits(self) -> bool:
+        """Whether the row was written for an inherited assessment."""
+        return self.has("method", self.method)
+
+    @property
+    def of_the_model(self) -> dict[str, str]:
+        """In a workbook, digests of what the model said with no study."""
+        parts = (
+            entry.removeprefix(MODEL).partition("=") for entry in self.entries if entry.startswith(MODEL)
+        )
+        return {name: value for name, _, value in parts}
 
     def _values(self, name: str) -> list[str]:
         return [entry.partition("=")[2] for entry in self.entries if entry.startswith(f"{name}=")]

@@ -47,13 +47,17 @@ class Sheet(NamedTuple):
 
 def build_sheet(
     model: Model,
+    stored: Model,
     study: Difference,
     path: Path,
     narrowing: Narrowing,
     catalogues: Iterable[Path],
     add_sheets: Callable[[Any, set[Element] | None], None],
 ) -> Sheet:
-    """CSV or a workbook, as ``path`` says. ``add_sheets`` gets the book, and the chosen activities."""
+    """CSV or a workbook, as ``path`` says.
+
+    ``stored`` is the model without the study. ``add_sheets`` gets the book, and the chosen activities.
+    """
     names = Names(model)
     neighbours = Neighbours(names)
     is_csv = path.suffix.lower() == ".csv"
@@ -87,7 +91,7 @@ def build_sheet(
     diagnostics = Diagnostics()
     catalogue = load_catalogue(tuple(catalogues), diagnostics)
     diagnostics.raise_if_errors()
-    describe(rows, names, neighbours)
+    describe(rows, stored, withdrawn, names, neighbours)
     guide = guidance(catalogue, names, methods, columns)
     try:
         return Sheet(write_excel(rows, columns, guide, lambda book: add_sheets(book, inside)), rows)
@@ -107,13 +111,15 @@ def _withdrawn(study: Difference) -> set[str]:
 
 def holds_work(path: Path, new: bytes) -> bool:
     """False only if there is no such file, or it is empty, the same as the new one, or a sheet left blank."""
+    found = Diagnostics()
     try:
         if not path.is_file() or read_bytes(path) in (b"", new):
             return False
-        grids = [g for g in read_grids(path, Diagnostics()) if g.place.entry not in HELP_SHEETS]
+        grids = [g for g in read_grids(path, found) if g.place.entry not in HELP_SHEETS]
     except (InputError, OSError):
         return True
-    return not grids or not all(map(_is_blank, grids))
+    has_unread = any(problem.rule is Rule.DROPPED_INPUT for problem in found)
+    return has_unread or not grids or not all(map(_is_blank, grids))
 
 
 def _is_blank(grid: Grid) -> bool:

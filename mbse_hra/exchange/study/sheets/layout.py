@@ -159,7 +159,8 @@ PEOPLE = Sheet(
             "probability",
             "Chance",
             name="failure_probability",
-            help="For an automated step, the probability that it fails. If blank, it never does.",
+            help="In a row that you add for an automated step, the probability that it fails. If blank, it "
+            "never does.",
         )._replace(kinds=_STEPS),
         _tag("rationale", "Human", "Automated", "Chance"),
         Column("performs", "Its first steps."),

@@ -25,9 +25,10 @@ from mbse_hra.exchange.study.sheets.layout import (
     tag_column,
 )
 from mbse_hra.exchange.study.sheets.recognition import recognise
-from mbse_hra.exchange.study.sheets.records import ELSEWHERE, SUBJECT, digest, read_record
+from mbse_hra.exchange.study.sheets.records import ELSEWHERE, SUBJECT, read_record
 from mbse_hra.exchange.study.sheets.subjects import KINDS, Entry, Subjects, row_identity
 from mbse_hra.exchange.study.statements import Statements
+from mbse_hra.exchange.worksheet.cells import digest
 from mbse_hra.exchange.worksheet.grid import Grid, Unreadable
 from mbse_hra.exchange.worksheet.header import Header, check_header
 from mbse_hra.exchange.worksheet.numbers import plain_number
@@ -123,6 +124,7 @@ class _Reader:
     def _subject(self, entry: Entry, is_edited: bool) -> Element | None:
         """What the model itself said of an element is no loss when that element goes."""
         is_filled = is_edited or any(name in entry.row.cells for name in _inputs(entry) if name != "text")
+        is_edited |= is_filled and entry.is_renamed
         notes = Diagnostics()
         subject = None
         # An orphan's successor takes a search, which a blank row is not worth.

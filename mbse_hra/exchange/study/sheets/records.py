@@ -6,14 +6,12 @@ taken its place: in SysML v2, the ids of namesakes and of unnamed elements only 
 
 from __future__ import annotations
 
-import hashlib
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
 
 from mbse_hra.exchange.study.names import ModelNames
-from mbse_hra.exchange.worksheet.cells import LONGEST_CELL
-from mbse_hra.foundation.csv_text import tidy
+from mbse_hra.exchange.worksheet.cells import digest
 from mbse_hra.foundation.graphs import reachable
 from mbse_hra.sysml.graph import Element, Kind
 
@@ -27,13 +25,6 @@ _FLOWS = (Kind.CONTROL_FLOW, Kind.OBJECT_FLOW, Kind.TRANSITION, Kind.DEPENDENCY,
 _CONTROL = (Kind.INITIAL, Kind.FINAL, Kind.FLOW_FINAL, Kind.MERGE, Kind.FORK, Kind.JOIN)
 _DEEPEST = 6
 _UNIQUE = "u"
-
-
-def digest(*texts: object) -> str:
-    """A spreadsheet saves 3.0 as 3, and cuts a long text short."""
-    parts = (int(part) if isinstance(part, float) and part.is_integer() else part for part in texts)
-    text = "\0".join(tidy(str(part))[: LONGEST_CELL - 1000] for part in parts)
-    return hashlib.sha256(text.encode("utf-8", "replace")).hexdigest()[:8]
 
 
 def place(element: Element) -> str:

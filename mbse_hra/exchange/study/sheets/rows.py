@@ -18,12 +18,11 @@ from mbse_hra.exchange.study.sheets.records import (
     NEAR,
     SUBJECT,
     Landmarks,
-    digest,
     place,
     write_record,
 )
 from mbse_hra.exchange.study.statements import DEFAULT_PACKAGE
-from mbse_hra.exchange.worksheet.cells import LONGEST_CELL
+from mbse_hra.exchange.worksheet.cells import LONGEST_CELL, digest
 from mbse_hra.foundation.diagnostics import Diagnostics
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.model import classes as hra

@@ -11,8 +11,9 @@ from typing import NamedTuple
 from mbse_hra.exchange.study.names import split_name
 from mbse_hra.exchange.study.sheets.facts import UNNAMED, Facts, Name, Way
 from mbse_hra.exchange.study.sheets.layout import BRANCHES, ELEMENTS, LIMITS, NONE, TREES, Key, Sheet
-from mbse_hra.exchange.study.sheets.records import NAMED, NEAR, SUBJECT, Landmarks, Record, digest, place
+from mbse_hra.exchange.study.sheets.records import NAMED, NEAR, SUBJECT, Landmarks, Record, place
 from mbse_hra.exchange.study.statements import DEFAULT_PACKAGE
+from mbse_hra.exchange.worksheet.cells import digest
 from mbse_hra.exchange.worksheet.reading import Row
 from mbse_hra.foundation.diagnostics import Diagnostics, InputError, Location, closest, refusal, suggest
 from mbse_hra.foundation.rule_ids import Rule
@@ -37,6 +38,13 @@ class Entry(NamedTuple):
         """The one that names its element."""
         named = (self.sheet.key, self.sheet.new, "element", "id")
         return next((column for column in named if column in self.row.cells), self.sheet.key)
+
+    @property
+    def is_renamed(self) -> bool:
+        sheet, row, record = self
+        shown = digest(*(row.text(column).casefold() for column in (sheet.key, "branch")))
+        is_shown = sheet.key in row.cells and (sheet is not BRANCHES or "branch" in row.columns)
+        return is_shown and record.get(NAMED, shown) != shown
 
 
 def row_identity(sheet: Sheet, row: Row) -> str:
@@ -117,6 +125,12 @@ class Subjects:
             if sheet is not ELEMENTS and self.names.has(written):
                 cause = f"'{'::'.join(written)}' is only inherited, or is no element that this sheet takes"
                 raise refusal(Rule.WRONG_ELEMENT, at, cause, "name it where the model declares it")
+            if sheet is TREES and len(written) > 1 and self.names.matches(written[:-1], sheet.kinds):
+                cause = f"'{'::'.join(written[:-1])}' is the model's, has no '{name[-1]}', and takes no new member"
+                remedy = (
+                    f"mend the name; or name a new event just '{name[-1]}', and list it in that gate's inputs"
+                )
+                raise refusal(Rule.UNRESOLVED_REFERENCE, at, cause, remedy)
             raise self._orphan(written, at, self.names.orphan(written, at, sheet.kinds))
         return self._add(name, kind, at)
 
@@ -154,9 +168,7 @@ class Subjects:
         sheet, row, record = entry
         text, key = row.text("element"), row.text("id")
         at = row.at("element" if text else "id")
-        shown = digest(*(row.text(column).casefold() for column in (sheet.key, "branch")))
-        is_shown = sheet.key in row.cells and (sheet is not BRANCHES or "branch" in row.columns)
-        if is_shown and record.get(NAMED, shown) != shown:
+        if entry.is_renamed:
             cause = f"row {at.line} was written for '{text or key}', and its name has been changed"
             remedy = "to go by the new name, clear the row's element and id"
             raise refusal(Rule.AMBIGUOUS, row.at(sheet.key), cause, remedy)
