@@ -13,7 +13,7 @@ from mbse_hra.exchange.study.difference import Difference, difference
 from mbse_hra.exchange.study.names import ModelNames
 from mbse_hra.exchange.study.reading import SIDE_FILE_SUFFIX
 from mbse_hra.exchange.worksheet.narrowing import Narrowing, left_out
-from mbse_hra.exchange.worksheet.writing import build_sheet, holds_work
+from mbse_hra.exchange.worksheet.writing import build_sheet, holds_work, unfinished_work
 from mbse_hra.foundation.atomic import write_file
 from mbse_hra.foundation.collector import collector_paused
 from mbse_hra.foundation.diagnostics import Diagnostics, Location, refusal
@@ -75,10 +75,12 @@ def write_study(
         stored = with_study(project, (), Diagnostics()).model
         study = difference(project.graphs.values(), stored, project.model, project.study_packages)
     data, rows = build_sheet(project.model, stored, study, path, narrowing, catalogues, add_sheets)
-    if lost := left_out(study, rows, is_csv=suffix == ".csv"):
+    is_replaced = _is_among(path, project.study_files)
+    lost = left_out(study, rows, is_csv=suffix == ".csv")
+    if lost := [*lost, *(unfinished_work(path, rows) if is_replaced else ())]:
         more = f" and {len(lost) - 3} more" if len(lost) > 3 else ""
         cause = f"this file cannot show the whole study, and leaves out {', '.join(lost[:3])}{more}"
-        if _is_among(path, project.study_files):
+        if is_replaced:
             raise refusal(
                 Rule.WRITE_FAILED, at, cause, "choose another name, since the study is read from it"
             )

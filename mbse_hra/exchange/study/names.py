@@ -110,7 +110,7 @@ class ModelNames:
         ``name`` is segments, or text with ``::`` between them. The end of a name will do if only one
         element has it; with ``qualified`` that gets a warning. ``element_id`` counts before the name.
         """
-        segments = split_name(name) if isinstance(name, str) else tuple(map(_tidy, name))
+        segments = split_name(name) if isinstance(name, str) else tuple(map(plain_name, name))
         if (
             segments
             and not self._fitting(segments, kinds)[0]
@@ -153,7 +153,7 @@ class ModelNames:
 
     def has(self, segments: Sequence[str]) -> bool:
         """Whether that is the whole name of an element, or of what one inherits."""
-        tidied = tuple(map(_tidy, segments))
+        tidied = tuple(map(plain_name, segments))
         return tidied in self._by_name or bool(self._inherited(tidied, None, exactly=True))
 
     def matches(self, segments: Sequence[str], kinds: Kinds = None) -> list[Element]:
@@ -266,7 +266,7 @@ class ModelNames:
         return next(labelled, None) or self._successors.likeliest(segments, candidates)
 
 
-def _tidy(segment: str) -> str:
+def plain_name(segment: str) -> str:
     # A Mac may store an accent apart from its letter.
     return normalize("NFC", " ".join(segment.split()))
 
@@ -278,7 +278,7 @@ def split_name(name: str) -> tuple[str, ...]:
     parts = [part[1:-1] if len(part) > 1 and part[0] == part[-1] == "'" else part for part in parts]
     if mark:
         parts[-1] += mark + rest
-    return tuple(map(_tidy, parts))
+    return tuple(map(plain_name, parts))
 
 
 def _spellings(element: Element) -> list[str]:
@@ -291,5 +291,5 @@ def _spellings(element: Element) -> list[str]:
         own = label(twin)
     if element.kind in _FLOWS and len(element.sources) == len(element.targets) == 1:
         ends = (end for end in (element.sources[0], element.targets[0]) if end.kind not in _FLOWS)
-        return [_tidy(own), " -> ".join(_spellings(end)[0] for end in ends)]
-    return [_tidy(own)]
+        return [plain_name(own), " -> ".join(_spellings(end)[0] for end in ends)]
+    return [plain_name(own)]

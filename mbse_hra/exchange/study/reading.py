@@ -54,7 +54,7 @@ def read_study(paths: Sequence[Path], names: ModelNames, diagnostics: Diagnostic
 
 
 def apply_ratings(model: Model, study: StudyFiles, diagnostics: Diagnostics) -> None:
-    """Errors go to ``diagnostics``. A row must not contradict a side file or a sheet, since neither is the later."""
+    """Errors go to ``diagnostics``. A row must not contradict the rest of the study: neither is the later."""
     try:
         changes = apply_worksheet(model, study.ratings, diagnostics, study.files) if study.ratings else []
     except InputError as error:

@@ -22,6 +22,7 @@ from mbse_hra.model.inheritance import assessments
 from mbse_hra.model.navigation import label
 from mbse_hra.model.reflection import Feature
 
+REWRITE = "write the workbook again, with this one after --with; if this cell is meant, type it again there"
 _FEATURES = {name: column.feature for name, column in COLUMNS.items() if column.feature}
 
 
@@ -89,8 +90,7 @@ def _edited(
                 f"the model has changed the {', '.join(moved)} of '{label(task)}' since this sheet was "
                 f"written, and {counts} counts"
             )
-            remedy = "write the workbook again, with this one after --with"
-            problems.warning(Rule.FILE_CHANGED, row.at(moved[0]), cause, remedy)
+            problems.warning(Rule.FILE_CHANGED, row.at(moved[0]), cause, REWRITE)
     if silent:
         cells = {name: cell for name, cell in row.cells.items() if name not in silent}
         row = row._replace(cells=cells, columns={c: at for c, at in row.columns.items() if c not in silent})

@@ -20,7 +20,7 @@ from mbse_hra.model.inheritance import effective
 from mbse_hra.model.reflection import Feature
 from mbse_hra.model.tag_values import fold
 
-_PROPORTION = Feature("proportion", "real", "", False, "", "", 0, 1)
+PROPORTION = Feature("proportion", "real", "", False, "", "", 0, 1)
 _RATIONALE = Feature("rationale", "string", "", False, "", "", None, None)
 _CHOICE = re.compile(
     rf"(?:({'|'.join(EPC_METHODS)})\s*)?(?:epc\s*)?([^:;]+?)\s*(?::.*| [-–] .*)?", re.I | re.S
@@ -97,7 +97,7 @@ def _read(row: Row, names: Names) -> tuple[str, Epc]:
             Rule.MISSING_INPUT, row.at("epc"), cause, "choose one from the list, or give only its number"
         )
     proportion, rationale = (
-        from_cell(row, feature, Element(), names) for feature in (_PROPORTION, _RATIONALE)
+        from_cell(row, feature, Element(), names) for feature in (PROPORTION, _RATIONALE)
     )
     if proportion is None:
         cause = f"EPC {choice[2]} has no proportion"

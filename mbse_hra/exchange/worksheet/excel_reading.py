@@ -81,7 +81,7 @@ def _grids(data: bytes, archive: zipfile.ZipFile, file: str) -> list[Grid]:
     grids = []
     for sheet in book.worksheets:
         is_hidden = sheet.sheet_state != "visible"
-        if is_hidden and sheet.title in ("Lists", "Choices"):
+        if is_hidden and sheet.title == "Lists":
             continue
         place = Location(file, entry=sheet.title)
         lines = list(_lines(sheet, place))

@@ -2,22 +2,12 @@
 
 from __future__ import annotations
 
-import io
-import zipfile
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from datetime import datetime
 from itertools import cycle
 from textwrap import wrap
 from typing import Any
 
-from openpyxl import Workbook
-from openpyxl.comments import Comment
-from openpyxl.formatting.rule import Rule
-from openpyxl.styles import PatternFill
-from openpyxl.styles.differential import DifferentialStyle
 from openpyxl.utils import get_column_letter
-from openpyxl.worksheet.datavalidation import DataValidation
-from openpyxl.writer.excel import ExcelWriter
 
 from mbse_hra.exchange.worksheet.columns import (
     COLUMNS,
@@ -30,8 +20,19 @@ from mbse_hra.exchange.worksheet.columns import (
     TASK,
     Column,
 )
-from mbse_hra.exchange.worksheet.excel_rows import Body
-from mbse_hra.exchange.worksheet.excel_style import add_styles, set_widths, text_cell
+from mbse_hra.exchange.worksheet.epcs import PROPORTION
+from mbse_hra.exchange.worksheet.excel_book import (
+    BLUE,
+    GREY,
+    Body,
+    Book,
+    heading,
+    is_number,
+    set_widths,
+    shade,
+    text_cell,
+    validate,
+)
 from mbse_hra.exchange.worksheet.guidance import INSTRUCTIONS, Guidance, column_help
 from mbse_hra.exchange.worksheet.rows import SheetRow
 from mbse_hra.model.tag_values import show
@@ -42,53 +43,36 @@ _DESCRIPTIONS = {"follows": 22, "precedes": 22, "documentation": 44}
 """The columns in small print that wraps, with their widths."""
 _MOST_LINES = 6
 _EPC_WIDTHS = (44, 62, 13, 70)
-_TINTS = ("DDEBF7", "E2EFDA", "FFF2CC", "FCE4D6", "E4DFEC")
+_TINTS = (BLUE, "E2EFDA", "FFF2CC", "FCE4D6", "E4DFEC")
 _HELP_WIDTH = 110
 _LINE_HEIGHT = 15
 _SPARE_ROWS = 1000
 """Rows below the last that also get drop-downs, for second assessments."""
-_UNLISTED = "This is not in the list."
-_DATE = datetime(2000, 1, 1)
 
 
 def write_excel(
-    rows: Sequence[SheetRow], names: Sequence[str], guidance: Guidance, add_sheets: Callable[[Any], None]
+    rows: Sequence[SheetRow], names: Sequence[str], guidance: Guidance, add_sheets: Callable[[Book], None]
 ) -> bytes:
-    """``names`` are those of the columns. The same rows give the same bytes."""
-    book: Any = Workbook(write_only=True)
-    add_styles(book)
+    """``names`` are those of the columns."""
+    book = Book()
     columns = {get_column_letter(number): COLUMNS[name] for number, name in enumerate(names, 1)}
     letters = {column.name: letter for letter, column in columns.items()}
-    sources = {
-        name: f"Lists!$A${number}:${get_column_letter(len(values))}${number}"
-        for number, (name, values) in enumerate(guidance.lists.items(), 1)
-    }
-    ratings = book.create_sheet(RATINGS_SHEET)
+    sources = {name: book.choices(values) for name, values in guidance.lists.items()}
+    ratings = book.sheet(RATINGS_SHEET)
     _lay_out(ratings, columns, rows, guidance.lists)
     _guide(ratings, columns, letters["method"], sources, len(rows) + _SPARE_ROWS)
     ratings.append(_header(ratings, list(columns.values())))
-    bodies = [(_ratings(ratings, rows, names), letters[names[-1]])]
+    _ratings(book.body(ratings, 1, len(names)), rows, names)
     if guidance.epcs:
         tasks = f"{RATINGS_SHEET}!${letters['task']}$2:${letters['task']}${max(len(rows), 1) + 1}"
-        bodies.append((_epcs(book.create_sheet(EPC_SHEET), rows, guidance, tasks, sources["epc"]), "D"))
+        _epcs(book.body(book.sheet(EPC_SHEET), 1, len(EPC_COLUMNS)), rows, guidance, tasks, sources["epc"])
     add_sheets(book)
-    help_sheet, tables, lists = map(book.create_sheet, ("Help", "Tables", "Lists"))
-    _write_help(help_sheet, columns.values(), bool(guidance.epcs))
-    _write_tables(tables, guidance)
-    lists.sheet_state = "hidden"
-    for values in guidance.lists.values():
-        lists.append([text_cell(lists, value, "own text") for value in values])
-    return _saved(book, bodies)
+    _write_help(book.sheet("Help"), columns.values(), bool(guidance.epcs))
+    _write_tables(book.sheet("Tables"), guidance)
+    return book.saved()
 
 
-def _is_number(column: Column) -> bool:
-    return (
-        column.feature is not None and column.feature.type in ("real", "integer") and not column.feature.many
-    )
-
-
-def _ratings(sheet: Any, rows: Sequence[SheetRow], names: Sequence[str]) -> Body:
-    body = Body(sheet)
+def _ratings(body: Body, rows: Sequence[SheetRow], names: Sequence[str]) -> None:
     styles = [
         (name, get_column_letter(number), "description" if name in _DESCRIPTIONS else "own text")
         for number, name in enumerate(names, 1)
@@ -101,7 +85,6 @@ def _ratings(sheet: Any, rows: Sequence[SheetRow], names: Sequence[str]) -> Body
         )
         lines = max(_lines(str(row.cells.get(name, "")), width + 2) for name, width in _DESCRIPTIONS.items())
         body.append(cells, 3 + 12 * min(lines, _MOST_LINES) if lines > 1 else 0)
-    return body
 
 
 def _lines(text: str, width: int) -> int:
@@ -109,23 +92,18 @@ def _lines(text: str, width: int) -> int:
     return len(wrap(text, width)) if len(text) > width else 1
 
 
-def _epcs(sheet: Any, rows: Sequence[SheetRow], guidance: Guidance, tasks: str, choices: str) -> Body:
-    count = sum(len(row.epcs) for row in rows)
+def _epcs(body: Body, rows: Sequence[SheetRow], guidance: Guidance, tasks: str, choices: str) -> None:
+    sheet, count = body.sheet, sum(len(row.epcs) for row in rows)
     sheet.freeze_panes = "A2"
     sheet.auto_filter.ref = f"A1:D{count + 1}"
     set_widths(sheet, _EPC_WIDTHS)
     for letter in "ABD":
         sheet.column_dimensions[letter].number_format = "@"
-    rules = [
-        DataValidation("list", source, errorStyle="warning", error=_UNLISTED) for source in (tasks, choices)
-    ]
-    rules.append(DataValidation("decimal", "0", "1", operator="between", error="Give a number from 0 to 1."))
-    for letter, rule in zip("ABC", rules, strict=True):
-        rule.allow_blank = rule.showErrorMessage = True
-        rule.add(f"{letter}2:{letter}{count + 5 * len(rows) + _SPARE_ROWS}")
-        sheet.data_validations.append(rule)
-    sheet.append([_heading(sheet, name, text, _TINTS[0]) for name, text in EPC_COLUMNS.items()])
-    body = Body(sheet)
+    for letter, source in zip("ABC", (tasks, choices, ""), strict=True):
+        validate(
+            sheet, f"{letter}2:{letter}{count + 5 * len(rows) + _SPARE_ROWS}", PROPORTION, source, "warning"
+        )
+    sheet.append([heading(sheet, name, text, BLUE) for name, text in EPC_COLUMNS.items()])
     for row in rows:
         method = str(row.cells.get("method"))
         for code, proportion, rationale in row.epcs:
@@ -135,20 +113,12 @@ def _epcs(sheet: Any, rows: Sequence[SheetRow], guidance: Guidance, tasks: str, 
             cells += [("D", rationale, "paragraph")] if rationale else []
             lines = sum(_lines(line, _EPC_WIDTHS[-1]) for line in rationale.split("\n"))
             body.append(cells, _LINE_HEIGHT * min(lines, _MOST_LINES) if lines > 1 else 0)
-    return body
-
-
-def _heading(sheet: Any, name: str, note: str, tint: str) -> Any:
-    cell = text_cell(sheet, name, "heading")
-    cell.fill = PatternFill("solid", fgColor=tint)
-    cell.comment = Comment(note, "mbse-hra", height=130, width=340)
-    return cell
 
 
 def _header(sheet: Any, columns: Sequence[Column]) -> list[Any]:
     groups = dict.fromkeys(column.group for column in columns if column.group not in (TASK, IDENTITY))
     tints = dict(zip(groups, cycle(_TINTS)))
-    return [_heading(sheet, c.name, column_help(c), tints.get(c.group, "D9D9D9")) for c in columns]
+    return [heading(sheet, c.name, column_help(c), tints.get(c.group, GREY)) for c in columns]
 
 
 def _lay_out(
@@ -175,7 +145,7 @@ def _lay_out(
         )
         # A description that no row has would only push the ratings out of sight.
         dimension.hidden = column.group == TASK and column.name not in filled and bool(rows)
-        if not _is_number(column):
+        if not is_number(column.feature):
             dimension.number_format = "@"
         if column.group not in OPEN_GROUPS:
             if column.group == previous:
@@ -189,34 +159,15 @@ def _guide(
     sheet: Any, columns: Mapping[str, Column], method_letter: str, sources: Mapping[str, str], last_row: int
 ) -> None:
     """Adds drop-downs and range checks, and shades the cells that a row's method does not use."""
-    method = f"${method_letter}2"
-    shade = DifferentialStyle(fill=PatternFill("solid", bgColor="EDEDED"))
     for letter, column in columns.items():
-        cells = f"{letter}2:{letter}{last_row}"
-        if validation := _validation(column, sources.get(column.name)):
-            validation.add(cells)
-            sheet.data_validations.append(validation)
-        if column.methods:
-            others = ",".join(f'{method}="{name}"' for name in METHODS if name not in column.methods)
-            sheet.conditional_formatting.add(cells, Rule("expression", dxf=shade, formula=[f"OR({others})"]))
-
-
-def _validation(column: Column, source: str | None) -> DataValidation | None:
-    feature = column.feature
-    rule = DataValidation(allow_blank=True, showErrorMessage=True, errorTitle=column.name[:32])
-    if source is not None:
-        rule.type, rule.formula1, rule.error = "list", source, _UNLISTED
+        cells, feature = f"{letter}2:{letter}{last_row}", column.feature
         # Catalogues and plug-ins add codes, and some cells take several values.
-        if feature is None or feature.many or feature.type not in ("enum", "boolean"):
-            rule.errorStyle = "warning"
-    elif feature is not None and _is_number(column) and feature.minimum is not None:
-        rule.type, rule.formula1 = "whole" if feature.type == "integer" else "decimal", f"{feature.minimum:g}"
-        if feature.maximum is None:
-            rule.operator, rule.error = "greaterThanOrEqual", f"Give {feature.minimum:g} or more."
-        else:
-            rule.operator, rule.formula2 = "between", f"{feature.maximum:g}"
-            rule.error = f"Give a number from {feature.minimum:g} to {feature.maximum:g}."
-    return rule if rule.type else None
+        is_closed = feature and not feature.many and feature.type in ("enum", "boolean")
+        validate(sheet, cells, feature, sources.get(column.name, ""), "stop" if is_closed else "warning")
+        if column.methods:
+            shade(
+                sheet, cells, f"${method_letter}2", (name for name in METHODS if name not in column.methods)
+            )
 
 
 def _write_help(sheet: Any, columns: Iterable[Column], has_epcs: bool) -> None:
@@ -245,19 +196,3 @@ def _write_tables(sheet: Any, guidance: Guidance) -> None:
                 [None if value is None else text_cell(sheet, show(value), "own text") for value in values]
             )
         sheet.append([])
-
-
-def _saved(book: Any, bodies: Sequence[tuple[Body, str]]) -> bytes:
-    book.properties.creator = "mbse-hra"
-    book.properties.created = book.properties.modified = _DATE
-    book.calculation.fullCalcOnLoad = None
-    dated, out = io.BytesIO(), io.BytesIO()
-    ExcelWriter(book, zipfile.ZipFile(dated, "w")).save()
-    with zipfile.ZipFile(dated) as source, zipfile.ZipFile(out, "w") as archive:
-        for name in source.namelist():
-            content = source.read(name)
-            for body, last_column in bodies:
-                if body.sheet.path == f"/{name}":
-                    content = body.added_to(content, last_column)
-            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
-    return out.getvalue()

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import hashlib
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 
+from mbse_hra.exchange.worksheet.cells import digest
 from mbse_hra.exchange.worksheet.names import Names, can_be_rated
 from mbse_hra.foundation.graphs import bottom_up, reverse
 from mbse_hra.model.classes import Element, Flow, Model, Node
@@ -114,8 +114,7 @@ class Neighbours:
             }
             alike = Counter(traits.values())
             for namesake, own in traits.items():
-                text = "\n".join((*own, str(alike[own])))
-                self._marks[namesake] = hashlib.sha256(text.encode("utf-8", "replace")).hexdigest()[:8]
+                self._marks[namesake] = digest(*own, alike[own])
         return self._marks[element]
 
     def _depth(self, element: Element) -> int:

@@ -371,6 +371,8 @@ class _TaskRows:
             remedy = "clear it, or change the method"
             self._problems.warning(Rule.FOREIGN_INPUT, row.at(foreign[0]), cause, remedy)
         revised = self._reviser.revised(start, cells)
+        if entry.snapshot.inherits and entry.snapshot.method != entry.method:
+            self._check_carried(entry, [tag for tag in tags(revised) if tag in cells and tag in row.cells])
         if isinstance(revised, EpcAssessment) and isinstance(start, EpcAssessment):
             rows = next((e.epcs for e in self._rated if e.method == entry.method and e.epcs), None)
             reasons = revised_rationales(start.epc_rationales, start.epcs or "", revised.epcs or "", rows)
@@ -382,6 +384,21 @@ class _TaskRows:
             revised.origins = {tag: revised.origin(tag) for tag in tags(revised)}
             revised.location = row.place
         return revised
+
+    def _check_carried(self, entry: _Entry, own_tags: list[str]) -> None:
+        """What the row inherited under the method that it was written for."""
+        row, old = entry.row, entry.snapshot.method
+        carried = [t for t in own_tags if self._reviser.is_untouched(row, _FEATURES[t], entry.snapshot)]
+        if "epcs" in carried and not entry.epcs:
+            cause = (
+                f"these are the EPCs that the row inherited under {old}, and {entry.method} has other EPCs"
+            )
+            remedy = f"clear the cell, and give those of {entry.method.upper()}"
+            self._problems.error(Rule.CONFLICTING_INPUTS, row.at("epcs"), cause, remedy)
+        elif carried:
+            cause = f"the row inherited its {', '.join(carried)} under {old}, which now counts as its own"
+            remedy = f"clear what does not hold for {entry.method}"
+            self._problems.warning(Rule.FOREIGN_INPUT, row.at(carried[0]), cause, remedy)
 
     def _cells(self, entry: _Entry, snapshot: Snapshot) -> dict[str, tuple[Row, Snapshot]]:
         """Another file's row for the same assessment supplies the columns that this one lacks."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -30,7 +30,7 @@ from mbse_hra.exchange.worksheet.narrowing import (
     within,
 )
 from mbse_hra.exchange.worksheet.neighbours import Neighbours, documentation
-from mbse_hra.exchange.worksheet.reading import HELP_SHEETS, read_grids
+from mbse_hra.exchange.worksheet.reading import HELP_SHEETS, has_ratings, read_grids, read_rows
 from mbse_hra.exchange.worksheet.rows import SheetRow, describe, sheet_rows
 from mbse_hra.foundation.diagnostics import Diagnostics, InputError, Location, refusal
 from mbse_hra.foundation.files import read_bytes
@@ -107,6 +107,23 @@ def _withdrawn(study: Difference) -> set[str]:
         c for c in changes if c.tags is not None and all(a.name != c.stereotype for a in c.target.annotations)
     )
     return {c.target.id for c in changes if c.tags is None} - {change.target.id for change in added}
+
+
+def unfinished_work(path: Path, rows: Sequence[SheetRow]) -> list[str]:
+    """What a file of the study holds that says nothing yet, and that these rows therefore lack."""
+    unread = Diagnostics()
+    grids = [grid for grid in read_grids(path, unread) if grid.place.entry not in HELP_SHEETS]
+    others = [grid for grid in grids if grid.lines and holds_answers(grid) is None]
+    titles = [problem.location.entry for problem in unread if problem.location]
+    titles += (grid.place.entry for grid in others if not has_ratings([grid]))
+    kept = {(row.cells["name"], column) for row in rows for column in row.cells}
+    unrated = (row for row in read_rows(others, Diagnostics()) if "method" not in row.cells)
+    return [f"the sheet {title}" for title in titles if title] + [
+        f"the {column} in row {row.place.line}, which has no method"
+        for row in unrated
+        for column in row.cells
+        if column not in _DESCRIPTIVE and (row.text("name"), column) not in kept
+    ]
 
 
 def holds_work(path: Path, new: bytes) -> bool:

@@ -58,7 +58,7 @@ class Desk:
         path = self.folder / "study.xlsx"
         if not Desk.blank:
             book = self.book()
-            for title in ("Ratings", "EPCs", "Help", "Tables", "Lists", "Choices", "Contexts"):
+            for title in ("Ratings", "EPCs", "Help", "Tables", "Lists", "Contexts"):
                 book.book.remove(book.book[title])
             Desk.blank = book.save().read_bytes()
         path.write_bytes(Desk.blank)

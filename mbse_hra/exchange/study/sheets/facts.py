@@ -7,9 +7,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
-from unicodedata import normalize
 
-from mbse_hra.exchange.study.names import ModelNames
+from mbse_hra.exchange.study.names import ModelNames, plain_name
 from mbse_hra.exchange.study.sheets.layout import (
     BRANCH_LINKS,
     FEATURES,
@@ -234,10 +233,6 @@ def items(text: str) -> list[str]:
     """The values in a cell that takes several."""
     found = (quoted.replace('""', '"') or plain.strip() for quoted, plain in _ITEM.findall(text))
     return list(filter(None, found))
-
-
-def plain_name(name: str) -> str:
-    return normalize("NFC", " ".join(name.split()))
 
 
 def link_owner(subject: Element) -> Element | None:

@@ -29,6 +29,7 @@ from mbse_hra.exchange.study.sheets.records import ELSEWHERE, SUBJECT, read_reco
 from mbse_hra.exchange.study.sheets.subjects import KINDS, Entry, Subjects, row_identity
 from mbse_hra.exchange.study.statements import Statements
 from mbse_hra.exchange.worksheet.cells import digest
+from mbse_hra.exchange.worksheet.edits import REWRITE
 from mbse_hra.exchange.worksheet.grid import Grid, Unreadable
 from mbse_hra.exchange.worksheet.header import Header, check_header
 from mbse_hra.exchange.worksheet.numbers import plain_number
@@ -158,7 +159,7 @@ class _Reader:
             return True
         if entry.record.get(column) != digest(now):
             cause = f"the model has changed {column} to '{now}' since this sheet was written, and that counts"
-            remedy = "write the workbook again, with this one after --with"
+            remedy = REWRITE
             self.diagnostics.warning(Rule.FILE_CHANGED, entry.row.at(column), cause, remedy)
         return False
 

@@ -34,6 +34,7 @@ Identity = Name | str
 Offer = tuple[Identity, dict[str, Scalar], str]
 """A row to fill in: its element, the cells that describe it, and the column of its open question."""
 _FLOWS = (Kind.CONTROL_FLOW, Kind.OBJECT_FLOW, Kind.TRANSITION)
+_ASSESSMENTS = {name for name in layout.STATED if issubclass(getattr(hra, name), hra.Assessment)}
 _LISTED_STEPS = 4
 _QUESTIONS = {
     "decision": "How likely is this branch?",
@@ -76,16 +77,15 @@ class Rows:
         self._is_narrowed = activities is not None
         self._subjects = dict.fromkeys(filter(self._is_more_than_rated, self._with_facts()))
         questions = [q for q in branches_and_loops(model) if q.activity.id in self._scope]
+        performers = list(self._performers())
         self.sheets = {
             layout.BRANCHES.title: self._sheet(layout.BRANCHES, self._branches(questions)),
             layout.LOOPS.title: self._sheet(layout.LOOPS, self._loops(questions)),
-            layout.PEOPLE.title: self._sheet(layout.PEOPLE, self._performers()),
+            layout.PEOPLE.title: self._sheet(layout.PEOPLE, performers),
             layout.PROCEDURES.title: self._sheet(layout.PROCEDURES, self._activities()),
             layout.TREES.title: self._sheet(layout.TREES, ()),
             layout.LIMITS.title: self._sheet(layout.LIMITS, self._requirements()),
-            layout.CONTEXTS.title: self._sheet(
-                layout.CONTEXTS, ((i, {}, "") for i, *_ in self._performers())
-            ),
+            layout.CONTEXTS.title: self._sheet(layout.CONTEXTS, ((i, {}, "") for i, *_ in performers)),
             layout.WAIVERS.title: self._sheet(layout.WAIVERS, ()),
             layout.ELEMENTS.title: list(self._declarations()),
             layout.TAGS.title: list(self._remaining_tags()),
@@ -113,12 +113,23 @@ class Rows:
                 identity = view.identity(element)
                 if element in view.own_names:
                     yield identity
-                elif element.annotations and element not in view.inside:
+                elif element.annotations and element not in view.inside and not self._is_just_rated(element):
                     # A cell lists the model's own branches of an event tree.
                     is_listed = link_ends(element) and not self._differs(identity)
                     if self.stored.twin(identity) and not is_listed:
                         yield identity
             yield from (identity for identity in view.links if view.own_links(identity))
+
+    def _is_just_rated(self, element: Element) -> bool:
+        """A quick test for most tasks: assessments that stay, and that name nothing."""
+        kept = {a.name for a in (self.now.names.by_id(element.id) or element).annotations}
+        return all(
+            a.name in _ASSESSMENTS
+            and a.name in kept
+            and "parameters" not in a.tags
+            and not any(isinstance(value, Element) for tag in a.tags.values() for value in tag.values)
+            for a in element.annotations
+        )
 
     def _is_more_than_rated(self, identity: Identity) -> bool:
         now, stored = self._facts(identity)
@@ -385,7 +396,7 @@ def _is_rated(key: Key) -> bool:
     """Whether the Ratings sheet has a column for it."""
     if key.group in (FIELD, LINK) or key.tag == "parameters" or key == Key("HumanTask", "rationale"):
         return False
-    return issubclass(getattr(hra, key.group), hra.Assessment | hra.HumanTask)
+    return key.group in _ASSESSMENTS or key.group == "HumanTask"
 
 
 def _some(names: list[str]) -> str:

@@ -126,7 +126,7 @@ class Subjects:
                 cause = f"'{'::'.join(written)}' is only inherited, or is no element that this sheet takes"
                 raise refusal(Rule.WRONG_ELEMENT, at, cause, "name it where the model declares it")
             if sheet is TREES and len(written) > 1 and self.names.matches(written[:-1], sheet.kinds):
-                cause = f"'{'::'.join(written[:-1])}' is the model's, has no '{name[-1]}', and takes no new member"
+                cause = f"the model's '{written[-2]}' has no '{name[-1]}', and a study cannot nest one in it"
                 remedy = (
                     f"mend the name; or name a new event just '{name[-1]}', and list it in that gate's inputs"
                 )

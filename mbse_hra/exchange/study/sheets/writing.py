@@ -2,34 +2,42 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Container, Iterator, Sequence
+from functools import cached_property
+from itertools import islice
 from typing import Any
 
-from openpyxl.cell import WriteOnlyCell
-from openpyxl.comments import Comment
-from openpyxl.formatting.rule import Rule as FormatRule
-from openpyxl.styles import Font, PatternFill
-from openpyxl.styles.differential import DifferentialStyle
 from openpyxl.utils import get_column_letter
-from openpyxl.worksheet.datavalidation import DataValidation
 
 from mbse_hra.exchange.study.names import ModelNames
 from mbse_hra.exchange.study.overlay import lay_over
 from mbse_hra.exchange.study.sheets import layout
 from mbse_hra.exchange.study.sheets.facts import Facts
-from mbse_hra.exchange.study.sheets.layout import FEATURES, FIELD, LINK, NONE, SHEETS, Column, Key, Sheet
+from mbse_hra.exchange.study.sheets.layout import FEATURES, FIELD, LINK, NONE, SHEETS, Column, Sheet
 from mbse_hra.exchange.study.sheets.reading import read_sheets
 from mbse_hra.exchange.study.sheets.rows import Rows, SheetRow
 from mbse_hra.exchange.study.statements import DEFAULT_PACKAGE
-from mbse_hra.exchange.worksheet.excel_style import set_widths, text_cell
+from mbse_hra.exchange.worksheet.excel_book import (
+    BLUE,
+    GREY,
+    Book,
+    heading,
+    is_number,
+    set_widths,
+    shade,
+    text_cell,
+    validate,
+)
 from mbse_hra.exchange.worksheet.grid import Cell, Grid, Line
 from mbse_hra.foundation.csv_text import tidy
 from mbse_hra.foundation.diagnostics import Diagnostics, Location
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.model import classes as hra
+from mbse_hra.model.inheritance import performed
+from mbse_hra.model.navigation import walk
 from mbse_hra.model.reflection import Feature
 from mbse_hra.model.schema import ENUMS
-from mbse_hra.model.tag_values import Scalar, show
+from mbse_hra.model.tag_values import Scalar
 from mbse_hra.sysml.graph import Element, Kind
 
 _FIRST_ROW = 3
@@ -51,33 +59,34 @@ _WIDE = {
     "rules": 30,
 }
 _NARROW = ("activity", "neighbours", "leads_to", "branch")
-_INPUT, _FIXED, _OPEN, _SHUT = "DDEBF7", "D9D9D9", "FFEB84", "EDEDED"
 _KINDS = (Kind.PART, Kind.ATTRIBUTE, Kind.BLOCK, Kind.REQUIREMENT, Kind.DEPENDENCY, Kind.PACKAGE)
 
 
 def add_sheets(
-    book: Any, model: hra.Model, names: ModelNames, activities: Container[hra.Element] | None = None
+    book: Book, model: hra.Model, names: ModelNames, activities: Container[hra.Element] | None = None
 ) -> None:
     """``model`` has any study laid over it, and ``names`` are those of the model without it.
 
-    ``book`` has the styles of ``add_styles``. ``activities`` narrows the rows that are offered, never those
-    that say something. Raises ``InputError`` for what sheets cannot hold.
+    ``activities`` narrows the rows that are offered, never those that say something. Raises ``InputError``
+    for what sheets cannot hold.
     """
     diagnostics = Diagnostics()
     rows = Rows(model, names, activities, diagnostics)
     diagnostics.raise_if_errors()
     _read_back(rows, names, diagnostics)
-    pages = [book.create_sheet(sheet.title) for sheet in SHEETS]
-    lists = _Lists(book.create_sheet("Choices"), rows)
-    for sheet, page in zip(SHEETS, pages, strict=True):
-        found = rows.sheets[sheet.title]
+    offers = _Offers(rows, {e.id for e in walk(model) if performed(e)})
+    for sheet in SHEETS:
+        page, found = book.sheet(sheet.title), rows.sheets[sheet.title]
         _lay_out(page, sheet, found)
-        _guide(page, sheet, found, lists)
+        _guide(book, page, sheet, len(found), offers)
         page.append([text_cell(page, sheet.guidance, "inherited text")])
         page.append([_heading(page, sheet, name) for name in sheet.headings])
-        inputs = _inputs(sheet)
+        body, plain = (
+            book.body(page, 2, len(sheet.headings)),
+            {*_inputs(sheet), "branch", "leads_to", "question"},
+        )
         for row in found:
-            page.append([_cell(page, row, name, name in inputs) for name in sheet.headings])
+            body.append(_cells(sheet, row, plain))
 
 
 def _read_back(rows: Rows, names: ModelNames, diagnostics: Diagnostics) -> None:
@@ -121,11 +130,6 @@ def _feature(column: Column) -> Feature | None:
     return FEATURES[column.keys[0]] if column.keys else None
 
 
-def _is_number(column: Column) -> bool:
-    feature = _feature(column)
-    return feature is not None and feature.type in ("real", "integer") and not feature.many
-
-
 def _words(column: Column) -> list[str]:
     """All that the column takes, if that is a fixed list."""
     feature = _feature(column)
@@ -141,29 +145,17 @@ def _heading(page: Any, sheet: Sheet, name: str) -> Any:
     note = column.help if column else _IDENTITY.get(name, _RECORD)
     if column and (words := _words(column)):
         note += f" One of: {', '.join(words)}."
-    cell = text_cell(page, name, "heading")
-    cell.fill = PatternFill("solid", fgColor=_INPUT if name in _inputs(sheet) else _FIXED)
-    cell.comment = Comment(note, "mbse-hra", height=150, width=360)
-    return cell
+    return heading(page, name, note, BLUE if name in _inputs(sheet) else GREY)
 
 
-def _cell(page: Any, row: SheetRow, name: str, is_input: bool) -> Any:
-    value: Scalar | None = row.cells.get(name)
-    owner = "own" if is_input or name in ("branch", "leads_to", "question") else "inherited"
-    cell: Any
-    if value is None and name != row.asks and name not in row.shut:
-        return None
-    # Excel keeps 15 digits of a number, and every digit of a text.
-    if isinstance(value, str) or (value is not None and float(f"{value:.15g}") != value):
-        cell = text_cell(page, show(value), f"{owner} text")
-    else:
-        cell = WriteOnlyCell(page, value)
-        cell.style = f"{owner} number"
-    if value is None:
-        cell.fill = PatternFill("solid", fgColor=_OPEN if name == row.asks else _SHUT)
-    elif name in ("decision", "leads_to") and "leads_to" not in row.cells:
-        cell.font = Font(name="Calibri", size=11, bold=True)
-    return cell
+def _cells(sheet: Sheet, row: SheetRow, plain: set[str]) -> Iterator[tuple[str, Scalar | None, str]]:
+    for number, name in enumerate(sheet.headings, 1):
+        if name in row.cells:
+            style = "own text" if name in plain else "inherited text"
+            is_head = name == "decision" and "leads_to" not in row.cells
+            yield get_column_letter(number), row.cells[name], "heading" if is_head else style
+        elif name == row.asks or name in row.shut:
+            yield get_column_letter(number), None, "open" if name == row.asks else "shut"
 
 
 def _lay_out(page: Any, sheet: Sheet, rows: Sequence[SheetRow]) -> None:
@@ -178,27 +170,23 @@ def _lay_out(page: Any, sheet: Sheet, rows: Sequence[SheetRow]) -> None:
     for number, column in enumerate(sheet.columns, 1):
         dimension = page.column_dimensions[get_column_letter(number)]
         dimension.width = max(dimension.width, *(len(word) + 3 for word in (*_words(column), "")))
-        if not _is_number(column):
+        if not is_number(_feature(column)):
             dimension.number_format = "@"
     page.column_dimensions[get_column_letter(len(sheet.headings))].hidden = True
 
 
-def _guide(page: Any, sheet: Sheet, rows: Sequence[SheetRow], lists: _Lists) -> None:
+def _guide(book: Book, page: Any, sheet: Sheet, count: int, offers: _Offers) -> None:
     """Adds drop-downs and range checks, and shades the cells that a row's type does not use."""
-    last = len(rows) + _FIRST_ROW + _SPARE_ROWS
-    shade = DifferentialStyle(fill=PatternFill("solid", bgColor=_SHUT))
     for number, column in enumerate(sheet.columns, 1):
-        letter = get_column_letter(number)
-        first = _FIRST_ROW + (len(rows) if number == 1 else 0)
-        cells = f"{letter}{first}:{letter}{last}"
-        if rule := _validation(column, lists):
-            rule.add(cells)
-            page.data_validations.append(rule)
-        if sheet is layout.TREES and (others := _not_for(column)):
-            formula = ",".join(f'$B{first}="{word}"' for word in others)
-            page.conditional_formatting.add(
-                cells, FormatRule("expression", dxf=shade, formula=[f"OR({formula})"])
-            )
+        letter, feature = get_column_letter(number), _feature(column)
+        first = _FIRST_ROW + (count if number == 1 else 0)
+        cells = f"{letter}{first}:{letter}{count + _FIRST_ROW + _SPARE_ROWS}"
+        # A cell of names also takes several, and those of rows that are added later.
+        is_closed = _words(column) and not (feature and feature.many)
+        words = _words(column) or offers.of(column)
+        validate(page, cells, feature, book.choices(words) if words else "", "stop" if is_closed else "")
+        if sheet is layout.TREES:
+            shade(page, cells, f"$B{first}", _not_for(column))
 
 
 def _not_for(column: Column) -> list[str]:
@@ -214,61 +202,38 @@ def _not_for(column: Column) -> list[str]:
     return [word for word, stereotype in types.items() if stereotype not in takers]
 
 
-def _validation(column: Column, lists: _Lists) -> DataValidation | None:
-    feature = _feature(column)
-    rule = DataValidation(allow_blank=True, errorTitle=column.name[:32])
-    if words := _words(column):
-        rule.type, rule.formula1, rule.error = "list", lists.source(words), "This is not in the list."
-        rule.showErrorMessage = not (feature and feature.many)
-    elif offered := lists.offered(column):
-        # Such a cell also takes several names, and those of rows that are added later.
-        rule.type, rule.formula1 = "list", lists.source(offered)
-    elif feature and _is_number(column) and feature.minimum is not None:
-        rule.type, rule.formula1 = "whole" if feature.type == "integer" else "decimal", f"{feature.minimum:g}"
-        rule.operator, rule.error = "greaterThanOrEqual", f"Give {feature.minimum:g} or more."
-        rule.showErrorMessage = True
-        if feature.maximum is not None:
-            rule.operator, rule.formula2 = "between", f"{feature.maximum:g}"
-            rule.error = f"Give a number from {feature.minimum:g} to {feature.maximum:g}."
-    return rule if rule.type else None
+class _Offers:
+    """The names in the drop-downs."""
 
+    def __init__(self, rows: Rows, performs: Container[str]) -> None:
+        """``performs`` has the ids of what only stands for a step, and so is not offered beside it."""
+        self._rows, self._performs = rows, performs
 
-class _Lists:
-    """The hidden sheet from which the drop-downs take their choices."""
-
-    def __init__(self, page: Any, rows: Rows) -> None:
-        page.sheet_state = "hidden"
-        self._page, self._rows = page, rows
-        self._sources: dict[tuple[str, ...], str] = {}
-
-    def source(self, words: Iterable[str]) -> str:
-        choices = tuple(words)
-        if choices not in self._sources:
-            number = len(self._sources) + 1
-            self._page.append([text_cell(self._page, word, "own text") for word in choices])
-            self._sources[choices] = f"Choices!$A${number}:${get_column_letter(len(choices))}${number}"
-        return self._sources[choices]
-
-    def offered(self, column: Column) -> list[str]:
+    def of(self, column: Column) -> list[str]:
         if column.name in ("inputs", "subjects", "on_success", "on_failure", "waived_on", "about"):
-            return self._names(Kind.ACTIVITY, Kind.ACTION, with_events=True)
+            return [*self._events, *self._steps][:_MOST_CHOICES]
         if column.name in ("performer", "context_of", "perfect"):
-            return self._names(Kind.ACTIVITY, Kind.ACTION)
+            return self._steps
         if column.name == "tag":
             return sorted({key.tag for key in FEATURES if key.group in layout.STATED})
         fixed = {"stereotype": sorted(layout.STATED), "kind": [*_KINDS, NONE], "rules": _WAIVED}
         return [str(word) for word in fixed.get(column.name, ())]
 
-    def _names(self, *kinds: Kind, with_events: bool = False) -> list[str]:
-        now = self._rows.now
-        named = [e for e in now.names.elements if e.name and self._rows.is_offered(e)]
-        types = [Key(name) for name in layout.TREES.columns[1].choices.values()]
-        chosen = [
-            e for e in named if with_events and e.annotations and any(key in now.of(e) for key in types)
-        ]
-        for kind in kinds:
-            chosen += (element for element in named if element.kind is kind)
-        return [self._ending(element) for element in dict.fromkeys(chosen[:_MOST_CHOICES])]
+    @cached_property
+    def _events(self) -> list[str]:
+        types = set(layout.TREES.columns[1].choices.values())
+        return self._names(
+            e for e in self._rows.now.names.elements if any(a.name in types for a in e.annotations)
+        )
+
+    @cached_property
+    def _steps(self) -> list[str]:
+        elements = self._rows.now.names.elements
+        return self._names(e for kind in (Kind.ACTIVITY, Kind.ACTION) for e in elements if e.kind is kind)
+
+    def _names(self, elements: Iterator[Element]) -> list[str]:
+        named = (e for e in elements if e.name and e.id not in self._performs and self._rows.is_offered(e))
+        return list(map(self._ending, islice(named, _MOST_CHOICES)))
 
     def _ending(self, element: Element) -> str:
         """As little of the name as will do, since a drop-down cuts a long one short."""

@@ -1,0 +1,191 @@
+"""What was edited in a workbook counts, what was not says nothing, and nothing is lost in silence."""
+
+import pytest
+
+from mbse_hra import InputError, load, write_worksheet
+from tests.exchange.study_sheets.conftest import Desk
+from tests.support.study_sheets import Book
+
+MODEL = """\
+package P {
+    private import HRA::*;
+    action def Gauge { @Direct { hep = 0.003; error_factor = 3; } }
+    action def Iso { @Heart { generic_task = "F"; epcs = "15:0.5"; } }
+    action def Main {
+        action a;
+        action g : Gauge;
+        action i : Iso;
+        action own { @Direct { hep = 0.02; multipliers = 2.0; } @HumanTask { limit = 0.05; } }
+        action h { @Heart { generic_task = "F"; epcs = "15:0.5"; } }
+    }
+    part bot { perform Main.a; }
+    #orGate part top {
+        part e1 { @BasicEvent { probability = 0.1; } }
+        part e2 { @BasicEvent { probability = 0.2; } }
+    }
+}
+"""
+OWN, E1 = {"name": "own"}, {"event": "e1"}
+WRITTEN = []
+
+
+@pytest.fixture
+def desk(tmp_path):
+    desk = Desk(tmp_path)
+    desk.model.write_text(MODEL, encoding="utf-8")
+    return desk
+
+
+@pytest.fixture
+def book(desk):
+    if not WRITTEN:
+        book = desk.book()
+        for title in (
+            "Help",
+            "Tables",
+            "Lists",
+            "Contexts",
+            "Loops",
+            "Branches",
+            "Waivers",
+            "Elements",
+            "People",
+        ):
+            book.book.remove(book.book[title])
+        WRITTEN.append(book.save().read_bytes())
+    (desk.folder / "study.xlsx").write_bytes(WRITTEN[0])
+    return Book(desk.folder / "study.xlsx")
+
+
+def tag(book, about, stereotype, name, value):
+    return book.add("Tags", about=about, stereotype=stereotype, tag=name, value=value)
+
+
+def test_a_tags_row_counts_beside_an_unedited_or_blank_cell(desk, book):
+    book.fill("Ratings", {"name": "a"}, method="direct", hep=0.01)
+    tag(book, "Main::a", "Direct", "multipliers", 3)
+    tag(book, "own", "Direct", "hep", 0.1)
+    tag(book, "g", "Direct", "hep", 0.5)
+    values = desk.values(book)
+    assert [values[name] for name in ("a", "own", "g")] == pytest.approx([0.01 * 3, 0.1 * 2, 0.5])
+    assert desk.warnings(book) == []
+    (error,) = desk.errors(book.fill("Ratings", OWN, hep=0.3))
+    assert "hep for 'own' disagrees" in error
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "name", "hep", "changed"),
+    [
+        ("hep = 0.02", "hep = 0.3", "own", 0.3 * 2, "hep"),
+        ("multipliers = 2.0;", "", "own", 0.02, "multipliers"),
+        ("hep = 0.02;", "hep = 0.02; error_factor = 5;", "own", 0.04, "error_factor"),
+        ("limit = 0.05", "limit = 0.01", "own", 0.04, "limit"),
+        (
+            "@Direct { hep = 0.02; multipliers = 2.0; }",
+            '@Heart { generic_task = "G"; }',
+            "own",
+            0.0004,
+            "method",
+        ),
+        ("g : Gauge;", "g : Gauge { @Direct { hep = 0.4; } }", "g", 0.4, "hep"),
+        # HEART's F is 0.003, and the greatest effect of EPC 15 is 3.
+        (
+            'h { @Heart { generic_task = "F"; epcs = "15:0.5',
+            'h { @Heart { generic_task = "F"; epcs = "15:1',
+            "h",
+            0.003 * 3,
+            "epcs",
+        ),
+    ],
+)
+def test_an_unedited_row_gives_way_to_the_model(desk, book, old, new, name, hep, changed):
+    desk.change_model(old, new)
+    assert desk.values(book)[name] == pytest.approx(hep)
+    (warning,) = desk.warnings(book)
+    assert f"the model has changed the {changed} of '{name}'" in warning
+
+
+def test_only_the_edited_cells_of_a_row_count(desk, book):
+    desk.change_model("hep = 0.02", "hep = 0.03")
+    assert desk.values(book.fill("Ratings", OWN, multipliers=5))["own"] == pytest.approx(0.03 * 5)
+    assert desk.values(book.fill("Ratings", OWN, multipliers=None))["own"] == pytest.approx(0.03)
+
+
+def test_a_workbook_keeps_its_study_and_brings_back_what_was_stripped(desk, book):
+    again = desk.book(book.fill("Ratings", OWN, hep=0.1, multipliers=None).save(), name="again.xlsx")
+    assert desk.values(again)["own"] == pytest.approx(0.1)
+    desk.change_model('h { @Heart { generic_task = "F"; epcs = "15:0.5"; } }', "h;")
+    assert desk.values(again)["h"] == pytest.approx(0.003 * (2 * 0.5 + 1))
+
+
+def test_copies_of_a_workbook_and_a_side_file_disagree_only_where_both_speak(desk, book):
+    other = Book(book.path)
+    other.path = desk.folder / "other.xlsx"
+    side = desk.file("s.sysml", "package S { metadata HRA::Direct about P::Main::own { hep = 0.1; } }")
+    assert desk.values(book, side)["own"] == pytest.approx(0.1 * 2)
+    book.fill("Ratings", OWN, hep=0.05).fill("Ratings", {"name": "h"}, method="none")
+    other.fill("Ratings", OWN, multipliers=3)
+    values = desk.values(book, other)
+    assert (values["own"], "h" in values) == (pytest.approx(0.05 * 3), False)
+    assert "hep differs" in desk.errors(book, other.fill("Ratings", OWN, hep=0.06))[0]
+
+
+def test_a_row_that_is_copied_for_another_task_counts_whole(desk, book):
+    (number,) = book.numbers("Ratings", OWN)
+    cells = book.rows("Ratings")[number] | {"name": "copy", "element": "P::Main::a", "id": "P::Main::a"}
+    assert desk.values(book.add("Ratings", **cells))["a"] == pytest.approx(0.02 * 2)
+
+
+def test_hidden_sheets_are_read_or_named(desk, book):
+    book.fill("Trees", E1, probability=0.5).fill("Ratings", OWN, hep=0.1)
+    book.book.create_sheet("Old").append(["element", "method", "hep"])
+    for title in ("Trees", "Ratings", "EPCs", "Old"):
+        book.book[title].sheet_state = "hidden"
+    book.book.active = book.book["Tags"]
+    values = desk.values(book)
+    assert (values["top"], values["own"]) == pytest.approx((1 - 0.5 * 0.8, 0.1 * 2))
+    (warning,) = desk.warnings(book)
+    assert "the sheet Old is hidden" in warning
+
+
+def test_a_row_that_has_lost_its_record_warns_of_what_it_no_longer_inherits(desk, book):
+    book.book["Ratings"].delete_cols(book.cell("Ratings", OWN, "as_written_v2").column)
+    assert desk.warnings(book) == []
+    (warning,) = desk.warnings(book.fill("Ratings", {"name": "Gauge"}, hep=0.005))
+    assert "hep counts as its own, and not that of 'P::Gauge'" in warning
+
+
+def test_inherited_ratings_do_not_pass_to_another_method_in_silence(desk, book):
+    (warning,) = desk.warnings(
+        book.fill("Ratings", {"name": "g"}, method="heart", generic_task="F", hep=None)
+    )
+    assert "inherited its error_factor under direct" in warning
+    (error,) = desk.errors(book.fill("Ratings", {"name": "i"}, method="nara", generic_task="A1"))
+    assert "inherited under heart, and nara has other EPCs" in error
+
+
+def test_a_new_event_joins_a_gate_of_the_model_through_its_inputs(desk, book):
+    (error,) = desk.errors(book.add("Trees", event="top::e3", type="basic event", probability=0.5))
+    assert "list it in that gate's inputs" in error
+    book.fill("Trees", {"event": "top::e3"}, type="basic event", event="e3").fill(
+        "Trees", {"event": "top"}, inputs="e3"
+    )
+    assert desk.values(book)["top"] == pytest.approx(1 - 0.9 * 0.8 * 0.5)
+    assert "its name has been changed" in desk.errors(book.fill("Trees", E1, event="e4"))[0]
+
+
+def test_a_step_is_offered_once(desk):
+    offered = {cell for row in desk.book().book["Lists"].iter_rows(values_only=True) for cell in row}
+    assert ("Main::a" in offered, "bot::a" in offered) == (True, False)
+
+
+@pytest.mark.parametrize("lost", ["the rationale in row", "the sheet Notes"])
+def test_unfinished_work_keeps_a_workbook_from_replacing_itself(desk, book, lost):
+    if "sheet" in lost:
+        book.book.create_sheet("Notes").append(["Ask the night shift"])
+    else:
+        book.fill("Ratings", {"name": "a"}, rationale="To be seen")
+    before = book.save().read_bytes()
+    with pytest.raises(InputError, match=f"leaves out {lost}"):
+        write_worksheet(load(desk.model, worksheet=book.path), book.path, overwrite=True)
+    assert book.path.read_bytes() == before
