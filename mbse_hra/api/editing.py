@@ -167,16 +167,7 @@ def strip(
         raise refusal(Rule.USAGE, None, "--results-only and --all exclude each other", "give one of them")
     draft = Draft(model if isinstance(model, Project) else _load_despite_annotations(model, keep_going))
     diagnostics = draft.diagnostics
-    for editor, graph, _ in draft.parts:
-        draft.add(
-            editor.strip(graph, HRA_PROFILE, diagnostics, notes_only=results_only, everything=everything)
-        )
-    # Only an editor knows which annotations are its own.
-    intended = None
-    if results_only or everything:
-        ratings = read_back.ratings(draft.stored_model())
-        intended = {key: tags for key, tags in ratings.items() if results_only or not draft.can_edit(key[0])}
-    stripped = draft.read_back(intended, (), despite_annotations=True, with_studies=not results_only)
+    stripped = strip_draft(draft, results_only=results_only, everything=everything)
     removed = _annotations(draft.project.graphs.values()) - _annotations(stripped.graphs.values())
     if not (results_only or everything):
         losses.report_removed_ratings(draft.stored_model(), stripped.model, diagnostics)
@@ -188,6 +179,22 @@ def strip(
             remedy = "other tools need the library to read them; `mbse-hra init DIR` gives you a copy"
             diagnostics.note(Rule.NOT_CARRIED_OVER, Location(str(path)), cause, remedy)
     return Edit(changes, max(removed, 0), tuple(diagnostics))
+
+
+def strip_draft(draft: Draft, *, results_only: bool = False, everything: bool = False) -> Project:
+    """Adds the removals to the draft, and gives the project that they leave."""
+    for editor, graph, _ in draft.parts:
+        draft.add(
+            editor.strip(
+                graph, HRA_PROFILE, draft.diagnostics, notes_only=results_only, everything=everything
+            )
+        )
+    # Only an editor knows which annotations are its own.
+    intended = None
+    if results_only or everything:
+        ratings = read_back.ratings(draft.stored_model())
+        intended = {key: tags for key, tags in ratings.items() if results_only or not draft.can_edit(key[0])}
+    return draft.read_back(intended, (), despite_annotations=True, with_studies=not results_only)
 
 
 def _load_despite_annotations(paths: Paths, keep_going: bool) -> Project:

@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from mbse_hra.api.drafts import Draft
+from mbse_hra.api.editing import strip_draft
 from mbse_hra.api.loading import Project, model_elements, with_study
 from mbse_hra.editing.read_back import rating_differences, ratings
 from mbse_hra.exchange.fitting.comparison import differences
@@ -16,14 +18,26 @@ from mbse_hra.foundation.atomic import write_file
 from mbse_hra.foundation.diagnostics import Diagnostics, InputError, refusal
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.model.classes import Model
-from mbse_hra.model.navigation import qualified_name
+from mbse_hra.model.navigation import qualified_name, walk
+from mbse_hra.sysml.edits import is_study_package
 
 
 def side_file(project: Project) -> bytes:
-    """Raises ``InputError`` unless the text, laid over the model, gives the project's own model."""
+    """The project's study; or if it has none, what ``annotate`` wrote into it, for use after ``strip``.
+
+    Raises ``InputError`` unless the text, laid over the model, gives the project's own model.
+    """
+    studied, packages = project.model, project.study_packages
+    if project.graphs and not project.study_files:
+        annotated = strip_draft(Draft(project), results_only=True)
+        project = strip_draft(Draft(project))
+        kept = {element.id for graph in project.graphs.values() for element in graph.walk()}
+        marked = filter(is_study_package, model_elements(annotated, Diagnostics()))
+        studied, packages = annotated.model, [package for package in marked if package.id not in kept]
+        _move_to_top(studied, {package.id for package in packages})
     names = ModelNames(model_elements(project, Diagnostics()))
     stored = with_study(project, (), Diagnostics()).model
-    changes = difference(project.graphs.values(), stored, project.model, project.study_packages)
+    changes = difference(project.graphs.values(), stored, studied, packages)
     data = side_text(*changes, names)
     problems = Diagnostics()
     with TemporaryDirectory(prefix="mbse-hra-") as folder:
@@ -32,14 +46,18 @@ def side_file(project: Project) -> bytes:
             found = with_study(project, path, problems).model
         except InputError as error:
             problems.extend(error.diagnostics)
-    if (
-        fault := problems.errors[0].cause
-        if problems.errors
-        else next(_unlike(project.model, found, names), "")
-    ):
+    if fault := problems.errors[0].cause if problems.errors else next(_unlike(studied, found, names), ""):
         cause = f"the side file does not read back as the study ({fault[:600]}), so nothing was written"
         raise refusal(Rule.READ_BACK_FAILED, None, cause, "keep the study as it is, and please report this")
     return data
+
+
+def _move_to_top(model: Model, packages: set[str]) -> None:
+    """In XMI they lie inside the root, and in a side file they will not."""
+    for package in [element for element in walk(model) if element.id in packages]:
+        if (owner := package.owner) is not None:
+            owner.children = tuple(child for child in owner.children if child is not package)
+            package.owner, model.elements = None, (*model.elements, package)
 
 
 def _unlike(intended: Model, found: Model, names: ModelNames) -> Iterator[str]:

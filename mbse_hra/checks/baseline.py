@@ -15,6 +15,8 @@ from mbse_hra.foundation.caps import TEXT_BYTES
 from mbse_hra.foundation.diagnostics import Diagnostics, InputError, Location, refusal
 from mbse_hra.foundation.files import decode, read_bytes
 from mbse_hra.foundation.rule_ids import Rule
+from mbse_hra.model.classes import Element
+from mbse_hra.model.navigation import name_in_study
 from mbse_hra.model.results import Result
 
 _FORMAT = "mbse-hra baseline"
@@ -34,7 +36,13 @@ class Baseline(NamedTuple):
 
 def result_key(result: Result) -> str:
     """Its id without the variant, so that a variant can be held against the model's baseline."""
-    return f"{result.subject.id}/{result.qualifier}" if result.qualifier else result.subject.id
+    key = _lasting_id(result.subject)
+    return f"{key}/{result.qualifier}" if result.qualifier else key
+
+
+def _lasting_id(element: Element) -> str:
+    """A study's own element gets another id when ``annotate`` writes it into XMI, and keeps its name."""
+    return (element.name and name_in_study(element)) or element.id
 
 
 def tracked(results: Iterable[Result]) -> list[Result]:
@@ -52,8 +60,8 @@ def counterparts(study: Study, known: Mapping[str, tuple[str, float]]) -> Iterat
     for key, result in (*listed.items(), *shared):
         if result is None or not tracked([result]):
             continue
-        ending = key.removeprefix(result.subject.id)
-        others = (original.id + ending for original in repeated(study.occurrences, result.subject))
+        ending = key.removeprefix(_lasting_id(result.subject))
+        others = (_lasting_id(original) + ending for original in repeated(study.occurrences, result.subject))
         recorded_as = key if key in known else next(filter(known.__contains__, others), None)
         if recorded_as is not None and known[recorded_as][0] == result.measure:
             yield key, result, recorded_as

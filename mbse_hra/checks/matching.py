@@ -8,7 +8,7 @@ from collections.abc import Iterable
 
 from mbse_hra.checks.changes import Rename
 from mbse_hra.model.classes import Element, Link
-from mbse_hra.model.navigation import label, qualified_name
+from mbse_hra.model.navigation import label, name_in_study, qualified_name
 from mbse_hra.model.tag_values import Scalar
 
 
@@ -59,5 +59,5 @@ class Matching:
 def _by_name(elements: Iterable[Element]) -> dict[str, list[Element]]:
     found: dict[str, list[Element]] = defaultdict(list)
     for element in elements:
-        found[qualified_name(element)].append(element)
+        found[name_in_study(element) or qualified_name(element)].append(element)
     return found

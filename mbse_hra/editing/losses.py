@@ -25,7 +25,7 @@ def report_removed_ratings(before: hra.Model, after: hra.Model, diagnostics: Dia
     if not removed:
         return
     cause = f"the annotations that annotate added ({len(removed)}) go as they now are, with any later change"
-    remedy = "to keep them, use --results-only, or first save them with `mbse-hra worksheet`"
+    remedy = "to keep them, use --results-only, or first run `mbse-hra worksheet MODEL -o study.sysml`"
     diagnostics.warning(Rule.NOT_CARRIED_OVER, None, cause, remedy)
     for element, annotation in removed:
         values = ", ".join(f"{name} = {_spelt(value)}" for name, value in tags(annotation).items())

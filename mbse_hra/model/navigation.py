@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from mbse_hra.foundation.diagnostics import Location, closest, refusal
 from mbse_hra.foundation.rule_ids import Rule
-from mbse_hra.model.classes import Action, Element, Model, Node, Package, Part, Region
+from mbse_hra.model.classes import Action, Element, Model, Node, Package, Part, Region, StudyPackage
 
 E = TypeVar("E", bound=Element)
 
@@ -85,6 +85,15 @@ def qualified_name(element: Element) -> str:
             name = f"{_segment(owner)}::{name}"
         owner = owner.owner
     return name
+
+
+def name_in_study(element: Element) -> str:
+    """Its qualified name from the study's package on, wherever ``annotate`` has put that; else empty."""
+    line = [element, *owners(element)]
+    for depth, holder in enumerate(line, 1):
+        if isinstance(holder, Package) and any(isinstance(a, StudyPackage) for a in holder.annotations):
+            return "::".join(map(_segment, reversed(line[:depth])))
+    return ""
 
 
 def path_name(path: Sequence[Element]) -> str:
