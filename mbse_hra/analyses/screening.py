@@ -21,7 +21,6 @@ from mbse_hra.model.annotations import own
 from mbse_hra.model.classes import Element, Model
 from mbse_hra.model.navigation import label, owners, performers, qualified_name
 from mbse_hra.model.results import Input, Result
-from mbse_hra.occurrences.activities import inheriting
 from mbse_hra.occurrences.expansion import Occurrences
 
 METHOD = "screening"
@@ -91,7 +90,7 @@ class Screener:
             self._progress(f"Screening '{label(declared)}'", done / len(chosen))
             activity = occurrences.occurrence(declared)
             result, found = self._solved(study, activity)
-            result = result and self._marked(result, declared)
+            result = result and self._marked(result)
             errors = _bearing_on(study, activity, structural.errors, rating.errors)
             errors += [d for d in found if d.severity == "error" and d not in errors]
             blamed.update(errors)
@@ -120,12 +119,8 @@ class Screener:
             return None, [Diagnostic("error", Rule.UNSUPPORTED, activity.location, cause, remedy)]
         return screen_activity(study, activity, float(self._hep.value))
 
-    def _marked(self, result: Result, declared: Element) -> Result:
+    def _marked(self, result: Result) -> Result:
         details: dict[str, Any] = dict(result.details)
-        details["readings"] = details["readings"] + [
-            _reading(heir, "inherited", f"specialises '{label(general)}', and so has its steps too")
-            for heir, general in inheriting(declared)
-        ]
         steps = bases(details).values()
         details["screening_hep"], details["steps"] = self._hep.value, len(steps)
         details["rated_steps"] = sum(basis in ("rated", "automated") for basis in steps)

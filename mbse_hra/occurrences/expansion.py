@@ -54,6 +54,10 @@ class Occurrences:
         """Of all the occurrences of its declaration, the one that stands in its place."""
         return self.occurrence(self._of[element].declaration) if self._is_inherited(element) else element
 
+    def as_declared(self, element: Element) -> Element:
+        """Its declaration in ``model``, which still has its generals."""
+        return self._of[element].declaration
+
     def kinds(self, element: Element) -> list[Element]:
         """Its declaration, then all that this calls, redefines or is typed by."""
         line = self._of[element].shape.line

@@ -217,3 +217,18 @@ def test_a_report_says_how_loops_and_unrated_steps_were_read(model):
     )
     assert "the errors of every round count: more." in text
     assert "taken never to go wrong: walk." in text
+
+
+@pytest.mark.parametrize("linked", ["Fill", "Fill::spilt"])
+@pytest.mark.parametrize(("hep", "warnings"), [(0.3, 1), (0.1, 0)])
+def test_a_link_to_a_procedure_or_its_outcome_is_warned_of_if_a_call_differs(model, linked, hep, warnings):
+    source = model(f"""#procedure action def Fill {{
+        action pour {{ @Direct {{ hep = 0.1; }} }}
+        part spilt {{ @Outcome {{ condition = "pour.incorrect"; }} }}
+    }}
+    #procedure action def Shift {{
+        action fill : Fill {{ action :>> pour {{ @Direct {{ hep = {hep}; }} }} }}
+    }}
+    #basicEvent part e; dependency e to {linked}; #orGate part top; dependency top to e;""")
+    found = [d for d in hra.analyze(source).diagnostics if "as it is defined" in d.cause]
+    assert len(found) == warnings

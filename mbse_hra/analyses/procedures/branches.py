@@ -12,7 +12,7 @@ from mbse_hra.foundation import traits
 from mbse_hra.foundation.diagnostics import Location
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.model.annotations import own
-from mbse_hra.model.classes import Chance, Criterion, Flow, Node
+from mbse_hra.model.classes import Chance, Criterion, Flow, Node, Repetition
 from mbse_hra.model.navigation import label
 
 IN_BRANCHES = "in the workbook's Branches sheet, or as a Chance on"
@@ -138,6 +138,9 @@ def ask(step: Step, findings: Findings) -> None:
             text = f"At {step.title}, {branches_text(unstated, '')} takes what the other branches leave."
             findings.reading(step.element, "rest", text)
         return
+    stated = None if step.implied else own(step.element, Repetition)
+    if stated and stated.rounds and step.element not in findings.counted:
+        cause += ", and its rounds are not read, since it ends no loop"
     flow = step.branches[0].flow
     holder, remedy = step.element, f"give each branch's probability {IN_BRANCHES} its flow"
     assumed = f"At {step.title}, {branches_text(unstated, ' and ')} are equally likely."

@@ -8,7 +8,7 @@ from functools import cached_property, reduce
 from operator import and_, or_
 from typing import NamedTuple
 
-from mbse_hra.analyses.procedures.behaviour import Option, Rate
+from mbse_hra.analyses.procedures.behaviour import Option, Rate, counter_key
 from mbse_hra.analyses.procedures.description import Description, read_by
 from mbse_hra.analyses.procedures.flowchart import END, Point
 from mbse_hra.analyses.procedures.kept_errors import KeptErrors
@@ -130,6 +130,7 @@ class Compiled:
         if point.role != "enter":
             return self.description.options.get(point.step, [])
         own = self.description.vocabulary.locals_of(point.step) if point.step.owner else []
+        own = [*own, *(counter_key(step) for step in point.step.steps if step.body and point.step.owner)]
         return [Option(updates={key: _initial(self._declared[key]) for key in own if key in self._declared})]
 
     def _reads_at(self, at: int) -> list[str]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 from itertools import pairwise
 from typing import NamedTuple
@@ -10,6 +10,7 @@ from typing import NamedTuple
 from mbse_hra.analyses.procedures.labels import may_be_answer
 from mbse_hra.analyses.procedures.steps import ACTIONS, DECISIONS, ENDS, Findings, Step, added, connect
 from mbse_hra.foundation import traits
+from mbse_hra.foundation.graphs import reachable
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.model.annotations import own
 from mbse_hra.model.classes import Action, Chance, Element, Flow, Node
@@ -26,31 +27,91 @@ def add_flows(flows: Mapping[Step, list[Flow]], findings: Findings) -> None:
     """``flows`` has each sub-model, owners first, with the flows that it holds."""
     ends = _Ends(flows, findings)
     links = [link for scope, held in flows.items() for flow in held if (link := ends.of(flow, scope))]
-    crossed: dict[Step, None] = {}
+    left = _left_by_choice(links)
+    crossed = dict.fromkeys(left)
     for source, target, flow in links:
         if target and source.owner is not target.owner:
             between = {*source.owners()} ^ {*target.owners()}
             crossed.update(dict.fromkeys(scope for scope in between if not scope.has(traits.LOOP)))
             names = f"The flow from '{label(source.element)}' to '{label(target.element)}' crosses a border"
             how = "the steps on both sides are read as one flowchart"
-            if any(scope.has(traits.LOOP) for scope in between):
-                how = "it enters the loop before its first round, or leaves it after its last"
+            if any(flow in left.get(scope, ()) for scope in between):
+                how = "a run that takes it leaves the loop at once"
+            elif any(scope.has(traits.LOOP) for scope in set(source.owners()) & between):
+                how = "it leaves the loop after its last round"
+            elif any(scope.has(traits.LOOP) for scope in between):
+                how = "it enters the loop before its first round, and all the loop's first steps start"
             findings.reading(flow, "crossing", f"{names}, so {how}.")
+    crossing = {scope: {link.flow for link in _outward(scope, links)} for scope in left}
     opened = {scope: _open(scope) for scope in reversed(list(flows)) if scope in crossed}
     leaving: dict[Step, list[tuple[Step, Flow | None]]] = defaultdict(list)
     for link in links:
         if link.source in opened and link.target and link.target not in opened[link.source].inner:
             link = link._replace(source=opened[link.source].end)
+        for scope in filter(left.__contains__, opened):
+            inner, end = opened[scope]
+            is_inside = link.source in inner or scope.element in link.source.inside_of
+            if link.target in inner and not (is_inside or link.source is scope):
+                link = link._replace(target=scope)
+            elif link.flow in crossing[scope] and link.flow not in left[scope]:
+                for source, target, _ in _side_by_side(_Link(link.source, end, link.flow)):
+                    leaving[source].append((target, None))
+                link = link._replace(source=end)
         for source, target, drawn in _side_by_side(link):
             leaving[source].append((target, drawn))
     for source, targets in leaving.items():
         _connect(source, targets)
     for scope, each in opened.items():
         _close(scope, each)
+        scope.round_end = each.end if scope in left else None
     for scope in flows:
         if not any(step.outgoing for step in scope.steps):
             for before, after in pairwise(step for step in scope.steps if step.kind in ACTIONS):
                 connect(before, after)
+
+
+def _outward(scope: Step, links: list[_Link]) -> list[_Link]:
+    """The flows from inside it to more work outside."""
+    found = (link for link in links if scope in link.source.owners())
+    return [k for k in found if k.target and k.target.kind not in ENDS and scope not in k.target.owners()]
+
+
+def _left_by_choice(links: list[_Link]) -> dict[Step, set[Flow]]:
+    """The loop nodes that only some rounds leave by a flow, each with those flows."""
+    crossing = (link for link in links if link.target and link.source.owner is not link.target.owner)
+    loops = [s for link in crossing for s in link.source.owners() if s.has(traits.LOOP)]
+    if not loops:
+        return {}
+    before: dict[Step | None, list[Step]] = defaultdict(list)
+    ways = Counter(link.source for link in links)
+    for link in links:
+        before[link.target].append(link.source)
+
+    def is_choice(link: _Link) -> bool:
+        is_aside = any(traits.values(link.flow.traits, word) for word in (traits.HANDLER, traits.INTERRUPTS))
+        is_branch = link.source.kind in DECISIONS or is_conditional(link.flow)
+        return is_aside or (is_branch and ways[link.source] > 1)
+
+    def can_be_missed(link: _Link, scope: Step) -> bool:
+        earlier = reachable([link.source], lambda step: (s for s in before[step] if scope in s.owners()))
+        # A step with a handler, or a guarded flow beside it, can also go on without that.
+        choices = {k.source for k in links if k.source in earlier and is_choice(k)} - {link.source}
+        return any(k.source in choices and k.target not in earlier for k in links) or any(
+            is_choice(k) and k.target in earlier and ways[k.source] == 1 for k in links
+        )
+
+    found = {}
+    for scope in dict.fromkeys(loops):
+        outward = _outward(scope, links)
+        chosen = [link for link in outward if is_choice(link)]
+        others = [link for link in outward if not is_choice(link) and can_be_missed(link, scope)]
+        has_end = any(s.kind in (*ACTIONS, *ENDS) and not ways[s] for s in scope.steps)
+        # If there is no other end to a round, the one step that leads out is that.
+        if has_end or len({link.source for link in others}) > 1:
+            chosen += others
+        if chosen:
+            found[scope] = {link.flow for link in chosen}
+    return found
 
 
 class _Ends:
@@ -139,7 +200,7 @@ def _close(scope: Step, opened: _Opened) -> None:
             step.kind = "merge"
     for step in first:
         connect(scope, step)
-    for step in last or [scope]:
+    for step in last or ([] if opened.end.incoming else [scope]):
         connect(step, opened.end)
     scope.implied = True
 
@@ -154,8 +215,11 @@ def _side_by_side(link: _Link) -> list[tuple[Step, Step, Flow | None]]:
     second = outer[first.owner]
     if first is source:
         return [(source, second, flow)] if second is not source or target is source else []
-    onward = [] if second is first or second.kind in ENDS else [(first, second, None)]
-    return [(source, added(source, "flow_final", "end after"), flow), *onward]
+    end = added(source, "flow_final", "end after")
+    if second is first or second.kind in ENDS:
+        return [(source, end, flow)]
+    is_plain = source.kind not in DECISIONS and not (is_conditional(flow) or flow.traits or flow.name)
+    return [(source, end, None if is_plain else flow), (first, second, flow if is_plain else None)]
 
 
 def is_conditional(flow: Flow) -> bool:

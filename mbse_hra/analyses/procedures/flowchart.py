@@ -9,6 +9,7 @@ from typing import Literal
 import numpy as np
 
 from mbse_hra.analyses.procedures.ordering import FINISHED, Firing, Ordering
+from mbse_hra.analyses.procedures.resets import add_resets
 from mbse_hra.analyses.procedures.steps import ACTIONS, DECISIONS, Findings, Step
 from mbse_hra.engines.markov.solving import components, reachable
 from mbse_hra.engines.markov.states import Indices, Mask
@@ -38,6 +39,8 @@ class Flowchart:
         self.steps = list(root.inside())
         scopes = [root, *(step for step in self.steps if step.kind == "submodel")]
         self.orderings = {scope: Ordering(scope, findings) for scope in scopes}
+        for scope, ordering in self.orderings.items():
+            add_resets(scope, ordering)
         self.points = [Point(root, "end", []), Point(root, "enter", [])]
         self.start = 1
         self._inline()

@@ -67,7 +67,8 @@ def _exception(edge: Edge, findings: Findings) -> None:
     usual = [e for e in protected.outgoing if e is not edge and e.target.purpose != "exception"]
     usual = [e for e in usual if not (e.flow and traits.values(e.flow.traits, traits.HANDLER))]
     decision, then = _decide(edge, "exception"), "the usual flow goes on"
-    if handler.outgoing and usual and not protected.branches:
+    has_flows = any(not (e.flow and traits.values(e.flow.traits, traits.HANDLER)) for e in handler.drawn)
+    if has_flows and usual and not protected.branches:
         onward, then = helper(protected, "fork", "on from"), "its own flows take the place of the usual ones"
         connect(decision, onward, is_branch=True)
         for other in usual:
@@ -88,7 +89,8 @@ def _interruption(
     members = {step for step in scope.steps if name in step.regions and not step.is_helper}
     can_end = any(_is_way_out(step, members) for step in members - {source})
     what = f"The interruption that leads to '{label(edge.target.element)}'"
-    is_chosen = edge.is_branch and len(source.branches) > 1
+    usual = (e for e in source.drawn if not (e.flow and traits.values(e.flow.traits, traits.INTERRUPTS)))
+    is_chosen = len(source.branches) > 1 if edge.is_branch else any(not e.carries_object for e in usual)
     if not (is_chosen or is_conditional(flow) or (is_event and can_end)):
         why = ", since its region has no other way out" if is_event else ""
         findings.reading(flow, "interruption", f"{what} is certain{why}. All the region's steps still count.")

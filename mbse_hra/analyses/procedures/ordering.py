@@ -10,7 +10,8 @@ from collections import Counter, defaultdict
 from collections.abc import Container, Iterable
 from typing import NamedTuple
 
-from mbse_hra.analyses.procedures.steps import ACTIONS, DECISIONS, ENDS, Edge, Findings, Step
+from mbse_hra.analyses.procedures.rounds import Search
+from mbse_hra.analyses.procedures.steps import ACTIONS, DECISIONS, ENDS, Edge, Findings, Region, Step
 from mbse_hra.foundation import traits
 from mbse_hra.foundation.caps import PROCEDURE_STEPS
 from mbse_hra.foundation.graphs import reachable
@@ -36,10 +37,11 @@ class Ordering:
     def __init__(self, scope: Step, findings: Findings) -> None:
         self._scope, self._findings = scope, findings
         self.start = [Edge(scope, step) for step in scope.starts]
-        self._rank, self._back, self._depth = _ranks(self.start)
+        self._rank, self._back, self._depth = _ranks(self.start, Search(scope).handed_back())
         self._inputs: dict[Step, list[Edge]] = defaultdict(list)
         for edge in (*self.start, *(edge for step in self._rank for edge in step.outgoing)):
             self._inputs[edge.target].append(edge)
+        self._events = [event for start in self.start if start.target.regions and (event := _event(start))]
         self._has_end = any(step.kind in ENDS and not step.implied for step in scope.steps)
         self._ended: Edge | None = None
         self._reach: dict[tuple[Step, bool], Container[Step]] = {}
@@ -49,22 +51,26 @@ class Ordering:
         self._waiting: dict[Step, None] = {}
         self._stops: dict[Step, None] = {}
         self.firings: list[Firing] = []
-        self._report_unreachable()
         count = -1
         while count < (count := len(self._lenient)):
             self._fed, self._waiting, self.firings, self._stops = defaultdict(set), {}, [], {}
             self._play()
             self._free_starved()
+        self._report_unreachable()
         self._report_stops()
         self._report_partly_fed()
 
     def _report_unreachable(self) -> None:
+        fired = {firing.step for firing in self.firings}
         for step in self._scope.steps:
-            if step not in self._rank and step.kind in (*ACTIONS, *DECISIONS) and not step.implied:
-                cause = f"no path leads to '{step.name}' from the start of '{self._scope.name}'"
-                self._findings.warning(
-                    Rule.UNREACHABLE_STEP, step.element, cause, "draw a flow to it, or remove it"
-                )
+            if step in fired or step.kind not in (*ACTIONS, *DECISIONS) or step.implied:
+                continue
+            cause = f"no path leads to '{step.name}' from the start of '{self._scope.name}'"
+            remedy = "draw a flow to it, or remove it"
+            if step in self._rank:
+                cause = f"no run of '{self._scope.name}' gets as far as '{step.name}', so it does not count"
+                remedy = "look for a join or a step before it that waits for a flow that never comes"
+            self._findings.warning(Rule.UNREACHABLE_STEP, step.element, cause, remedy)
 
     def _play(self) -> None:
         numbers: dict[Marking, int] = {}
@@ -120,6 +126,12 @@ class Ordering:
         if chosen is None:
             # An event that nothing leads to interrupts only a region that has been entered.
             return min((step for step in cuts if step.incoming), key=turn, default=None)
+        while arrived[chosen] < len(self._inputs[chosen]) and not chosen.region:
+            # A loop's test is put off, but not for a step that waits for what comes out of the loop.
+            tests = (s for s in ready if s.branches and s not in cuts and self._precedes(s, chosen))
+            if (test := min(tests, key=turn, default=None)) is None:
+                break
+            chosen = test
         if region := chosen.region:
             inner = [step for step in ready if step in region.members and step not in region.cuts]
             chosen = min(inner or [step for step in cuts if step.region is region] or [chosen], key=turn)
@@ -131,12 +143,20 @@ class Ordering:
             return min(overdue, key=turn, default=chosen)
         return chosen
 
+    def _precedes(self, step: Step, other: Step) -> bool:
+        return other in self._reached(step, True) and step not in self._reached(other, True)
+
     def _reached(self, start: Step, looping: bool) -> Container[Step]:
         if (start, looping) not in self._reach:
             self._reach[start, looping] = reachable(
                 [start], lambda step: (e.target for e in step.outgoing if looping or e not in self._back)
             )
         return self._reach[start, looping]
+
+    def starts(self, token: Edge) -> bool:
+        """Whether it can set its target going, and is not only one of its inputs."""
+        is_step = token.target.kind in (*ACTIONS, *DECISIONS)
+        return not (token.carries_object and is_step) or self._by_objects(token.target)
 
     def _by_objects(self, step: Step) -> bool:
         return all(edge.carries_object or edge in self._back for edge in self._inputs[step])
@@ -164,7 +184,13 @@ class Ordering:
                 cause = f"a loop starts '{edge.target.name}' again before it has run"
                 remedy = "join the parallel branches before looping back"
                 self._findings.unsupported(Rule.UNSUPPORTED, edge.target.element, cause, remedy)
-        return waiting.union(edges)
+        marking = waiting.union(edges)
+        return marking.union(
+            start
+            for start, region, chain in self._events
+            if any(region.is_entered(edge) and edge.target not in chain for edge in edges)
+            and not any(edge.target in chain for edge in marking)
+        )
 
     def _finish(self, marking: Marking, last: Step | None) -> Step | None:
         """Where no step is ready: a join that would wait for ever, and so goes on, or None at the end."""
@@ -219,11 +245,22 @@ class Ordering:
         while pending:
             step = pending.pop().target
             inputs = [edge for edge in self._inputs[step] if edge not in self._back]
-            if step not in found and (step.kind == "merge" or reached.issuperset(inputs)):
+            # A merge that the step itself leads to waits for it.
+            is_free = step.kind == "merge" and step not in self._reached(firing.step, False)
+            is_joined = step.kind == "merge" and not is_free
+            if step not in found and not is_joined and (is_free or reached.issuperset(inputs)):
                 found.add(step)
                 reached.update(step.outgoing)
                 pending += step.outgoing
         return found - {firing.step}
+
+
+def _event(start: Edge) -> tuple[Edge, Region, Container[Step]] | None:
+    """If it leads only to an interruption, with the steps up to that. Each entry to the region allows one."""
+    chain = reachable([start.target], lambda step: () if step.region else (e.target for e in step.outgoing))
+    region = next((step.region for step in chain if step.region and step.purpose == "interruption"), None)
+    is_event = region and start.target.kind != "initial" and region.members.issuperset(chain)
+    return (start, region, chain) if region and is_event else None
 
 
 def _stands_for_join(step: Step) -> bool:
@@ -231,9 +268,9 @@ def _stands_for_join(step: Step) -> bool:
     return step.implied or (step.kind in DECISIONS and all(edge.carries_object for edge in step.incoming))
 
 
-def _ranks(start: list[Edge]) -> tuple[dict[Step, int], set[Edge], Counter[Step]]:
+def _ranks(start: list[Edge], handed: set[Edge]) -> tuple[dict[Step, int], set[Edge], Counter[Step]]:
     """The reachable steps, a loop before what follows it; the edges that close loops; each step's depth."""
-    order, back = _search(start, Counter())
+    order, back = _search(start, Counter(), handed)
     depth: Counter[Step] = Counter()
     latches = defaultdict(list)
     for edge in back:
@@ -247,11 +284,11 @@ def _ranks(start: list[Edge]) -> tuple[dict[Step, int], set[Edge], Counter[Step]
                 body.add(step)
                 pending += [edge.source for edge in step.incoming]
         depth.update(body)
-    order, back = _search(start, depth)
+    order, back = _search(start, depth, handed)
     return {step: at for at, step in enumerate(order)}, back, depth
 
 
-def _search(start: list[Edge], depth: Counter[Step]) -> tuple[list[Step], set[Edge]]:
+def _search(start: list[Edge], depth: Counter[Step], handed: set[Edge]) -> tuple[list[Step], set[Edge]]:
     """Reverse postorder. The way out of a loop is followed first, and so is placed last."""
 
     def ways(edges: Iterable[Edge]) -> list[Edge]:
@@ -268,7 +305,7 @@ def _search(start: list[Edge], depth: Counter[Step]) -> tuple[list[Step], set[Ed
             if step is not None:
                 is_open[step] = False
                 finished.append(step)
-        elif (edge := edges.pop()).source.rounds and edge is edge.source.outgoing[0]:
+        elif (edge := edges.pop()) in handed or (edge.source.rounds and edge is edge.source.outgoing[0]):
             # Wherever else a counted loop can be entered, its counter is what closes it.
             back.add(edge)
         elif edge.target not in is_open:

@@ -14,7 +14,7 @@ from mbse_hra.analyses.procedures.figures import WORK, Figures
 from mbse_hra.analyses.procedures.inputs import shown
 from mbse_hra.analyses.procedures.repeats import Repeat
 from mbse_hra.analyses.procedures.scenarios import central, in_scenario
-from mbse_hra.analyses.procedures.steps import Step
+from mbse_hra.analyses.procedures.steps import ACTIONS, Remark, Step
 from mbse_hra.engines.expressions.tree import TRUE
 from mbse_hra.engines.markov.simulation import CONFIDENCE
 from mbse_hra.engines.markov.solving import ACCURACY
@@ -76,9 +76,8 @@ class Presentation:
             for step in steps
             for edge in step.drawn
         ]
-        remarks = self._description.findings.remarks
         return self.summary(0) | {
-            **{heading: [remark._asdict() for remark in found] for heading, found in remarks.items()},
+            **{heading: [remark._asdict() for remark in found] for heading, found in self._remarks.items()},
             "expected_steps": _figure(self._figures.work[:, 0]),
             "expected_rework": _figure(self._figures.work[:, 1]),
             "nodes": self._nodes,
@@ -91,6 +90,19 @@ class Presentation:
             "ranking": [node["id"] for node in ranked],
             "omitted": self._figures.each_step().omitted or None,
         }
+
+    @cached_property
+    def _remarks(self) -> dict[str, dict[Remark, None]]:
+        """With a reading for each step that no run reaches, unless that goes for all its sub-model."""
+        findings, each = self._description.findings, self._figures.each_step()
+        idle = set(self._description.flowchart.steps) - set(self._description.options)
+        idle.update(step for step, n in zip(each.steps, each.visits.max(axis=0), strict=True) if n == 0)
+        for step in self._description.flowchart.steps:
+            is_work = step.kind in (*ACTIONS, "check") and not (step.is_automated or step.implied)
+            if is_work and step in idle and step.owner not in idle:
+                run = "simulated run" if self._figures.runs else "run"
+                findings.reading(step.element, "never_runs", f"No {run} reaches '{step.path}'.")
+        return findings.remarks
 
     def _shares(self) -> dict[tuple[Step | None, Element | None], float]:
         """The fixed probabilities with which flows are the right ones to take."""
@@ -191,7 +203,7 @@ class Presentation:
             lines = ["Rework replaces the round before. New work keeps the errors that stand when it starts."]
             rows = [(r.decision.path, _target(r), r.repeats.replace("_", " "), r.reason) for r in repeats]
             yield results.Step("Loops", lines, ("decision", "branch to", "is", "because"), rows)
-        for heading, remarks in self._description.findings.remarks.items():
+        for heading, remarks in self._remarks.items():
             if remarks:
                 yield results.Step(heading.capitalize(), [remark.text for remark in remarks])
         if unrated := [n["id"] for n in self._nodes if n["kind"] == "not_rated" and n["hep"] is None]:

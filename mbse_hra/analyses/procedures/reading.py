@@ -26,6 +26,7 @@ from mbse_hra.model.classes import (
     StateMachine,
 )
 from mbse_hra.model.navigation import label
+from mbse_hra.occurrences.activities import inheriting
 
 _MISSING = re.compile(
     r"it is in the missing file .*|it rests on .*, which is in none of the files"
@@ -51,6 +52,11 @@ def read_steps(study: Study, procedure: Element, findings: Findings) -> Step:
         findings.error(Rule.CONFLICTING_INPUTS, procedure, cause, "assess its steps, and not the whole")
     if any(traits.values(kind.traits, traits.LOOP) for kind in study.occurrences.kinds(procedure)):
         findings.reading(procedure, "loop", f"'{root.name}' is a loop, and this is one round of it.")
+    for heir, general in inheriting(study.occurrences.as_declared(procedure)):
+        text = f"'{label(heir)}' specialises '{label(general)}', and so has its steps too."
+        if all(any(isinstance(c, Action) and not c.name for c in each.children) for each in (heir, general)):
+            text += " A step with no name replaces none of them, so one that is drawn in both counts twice."
+        findings.reading(study.occurrences.occurrence(heir), "inherited", text)
     lifted: dict[Step, list[Flow]] = {}
     pending, count = [root], 0
     while pending:

@@ -163,7 +163,7 @@ class Repeating:
         """Where a loop of new work counts its rounds, the count should tell a new item from a second try."""
         counting = [k for k in self._loops if any(judged[s].repeats == "new_work" for s in k.senders)]
         for loop in counting:
-            tests = (self._read_at(at) for at in loop.exits)
+            tests = (self._read_at(at) for at in loop.exits if not self._points[at].step.rounds)
             counters = {key for read in tests if read.isdisjoint(self._flaws) for key in read}
             for other in (other for other in self._loops if other.head == loop.head):
                 counts = {at for at in other.body if not counters.isdisjoint(self._written_at(at))}
@@ -287,10 +287,14 @@ class Repeating:
         return [each for _, each in loops.values()]
 
     def _region(self, loop: _Loop) -> frozenset[int]:
-        """With every loop that is decided on inside it."""
+        """With every loop that is decided on inside it, or that is another way to end one of its rounds."""
 
         def decided_inside(outer: _Loop) -> Iterator[_Loop]:
-            return (other for other in self._loops if any(at in outer.body for at, _ in other.senders))
+            for other in self._loops:
+                is_around = any(at in other.body for at, _ in (*loop.senders, *outer.senders))
+                is_beside = not is_around and not outer.body.isdisjoint(other.body)
+                if is_beside or any(at in outer.body for at, _ in other.senders):
+                    yield other
 
         return frozenset(at for inner in reachable([loop], decided_inside) for at in inner.body)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Container, Iterator
 from typing import NamedTuple
 
@@ -20,10 +21,10 @@ from mbse_hra.analyses.procedures.steps import (
 )
 from mbse_hra.foundation import traits
 from mbse_hra.foundation.caps import LOOP_ROUNDS
-from mbse_hra.foundation.graphs import reachable
+from mbse_hra.foundation.graphs import reachable, strong_components
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.model.annotations import own
-from mbse_hra.model.classes import Element, Flow, Node, Repetition
+from mbse_hra.model.classes import Criterion, Element, Flow, Node, Repetition
 from mbse_hra.model.navigation import label
 
 
@@ -35,9 +36,11 @@ class Search:
         self.back: list[Edge] = []
         self._entered: dict[Step, int] = {}
         self._left: dict[Step, int] = {}
+        self._roots: set[Step] = set()
         pending = list(reversed(scope.starts))
         while pending:
             if (start := pending.pop()) not in self._entered:
+                self._roots.add(start)
                 pending[:0] = self._from(start)
         self.order = list(self._left)[::-1]
         self.rank = {step: at for at, step in enumerate(self.order)}
@@ -57,6 +60,13 @@ class Search:
                 stack.append((edge.target, list(edge.target.outgoing)))
             elif edge.target not in self._left:
                 self.back.append(edge)
+
+    def handed_back(self) -> set[Edge]:
+        """The objects that go round to an earlier step, and do not start it again."""
+        edges = (e for step in self.order for e in step.outgoing if e.target not in self._roots)
+        found = [e for e in edges if self.rank[e.target] <= self.rank[e.source] and not _drives(e)]
+        group = strong_components({s: [e.target for e in s.outgoing] for s in self.order if found})
+        return {edge for edge in found if group[edge.source] is group[edge.target]}
 
     def is_outside(self, edge: Edge, head: Step) -> bool:
         """Whether it comes from a step that a run from the start reaches without passing ``head``."""
@@ -79,6 +89,8 @@ class _Loop(NamedTuple):
     head: Step
     back: list[Edge]
     body: set[Step]
+    held: set[Step]
+    """The body, and the other loops with its head that a round can take."""
     test: Step | None
     """The decision that ends it."""
     exits: list[Edge]
@@ -91,8 +103,11 @@ class Rounds:
     def __init__(self, scope: Step, findings: Findings) -> None:
         self._scope, self._findings = scope, findings
         search = Search(scope)
-        repeated = [step for step in search.order if step.has(traits.LOOP) and not step.implied]
+        repeated = [
+            step for step in search.order if step.has(traits.LOOP) and (step.round_end or not step.implied)
+        ]
         self._used = {step.element for step in repeated}
+        self._counted: dict[Step, list[_Loop]] = defaultdict(list)
         settled: set[Edge] = set()
         tried: set[Edge] = set()
         put_off: set[Edge] = set()
@@ -122,6 +137,16 @@ class Rounds:
         bodies = {edge: leading_to([edge.source]) for edge in back}
         whole = set().union(*bodies.values())
         escaping = leading_to([s for s in whole if any(e.target not in whole for e in s.branches)]) - {head}
+        is_endless = not any(edge.target not in whole for step in whole for edge in step.branches)
+        if is_endless and len(back) > 1 and any(map(_asks_about_flaws, whole)):
+            # A check's way back does not use up the rounds that another flow has.
+            counted = [e.source for e in back if e.flow and self._count(e.flow) and not e.is_branch]
+            escaping = leading_to(counted) - {head}
+        if is_endless and any(
+            e.is_branch and not e.source.is_helper and self._count(e.source.element) for e in back
+        ):
+            # The decision has rounds of its own, inside a loop with no exit.
+            escaping = leading_to([edge.source for edge in back if not edge.is_branch]) - {head}
 
         def exits(body: set[Step]) -> list[Edge]:
             ways = (e for s in sorted(body, key=search.rank.__getitem__) for e in s.branches)
@@ -132,11 +157,18 @@ class Rounds:
         tests = {e: self._test(head, body, exits(body)) for e, body in bodies.items() if e not in done}
         test = tests[min(tests, key=lambda edge: len(bodies[edge]))]
         together = [edge for edge in tests if tests[edge] is test]
+        if test is None:
+            together.sort(key=lambda edge: edge.is_branch)
         body = set().union(*(bodies[edge] for edge in together))
-        return _Loop(head, together, body, test, exits(body)), len(together) == len(tests)
+        out = set(exits(body))
+        held = reachable(
+            [head], lambda s: (e.target for e in s.outgoing if e.target in whole and e not in out)
+        )
+        return _Loop(head, together, body, {*body, *held}, test, exits(body)), len(together) == len(tests)
 
     def _test(self, head: Step, body: set[Step], exits: list[Edge]) -> Step | None:
         """The one that has the count; or the one before all the work; or else the last."""
+        exits = [edge for edge in exits if not _ends_one_branch(edge, head, body)]
         chancy = {e.source for e in exits if e.source.purpose and e.flow and e.source.is_open}
         found = list(dict.fromkeys(edge.source for edge in exits if edge.source not in chancy))
         if stated := [step for step in found if not step.is_helper and self._count(step.element)]:
@@ -163,6 +195,10 @@ class Rounds:
             # A loop of SysML v2 is one declaration, of which the head has the annotations.
             is_one = any(e.location == head.element.location for e in found) and head.element.location
             found.insert(0 if is_one else len(found), head.element)
+            # What is written inside its braces is on its body.
+            firsts = (e.target for s in (head, test) if s and is_one for e in s.outgoing)
+            bodies = (s for s in firsts if s in loop.body and s.kind in ACTIONS and not s.has(traits.LOOP))
+            found += (step.element for step in bodies if not step.element.name)
         found = [h for h in found if not isinstance(h, Node) or h.kind in ("decision", "merge")]
         inner = (e.flow for s in self._scope.steps if s in loop.body for e in s.outgoing if e.flow)
         free = [holder for holder in found if holder not in self._used]
@@ -204,7 +240,19 @@ class Rounds:
 
     def _check_count(self, loop: _Loop, holder: Element) -> None:
         self._findings.counted.add(holder)
+        for other in self._counted[loop.head]:
+            if loop.test and other.test and not (loop.test in other.body or other.test in loop.body):
+                cause = f"{other.test.title} and {loop.test.title} both count the rounds of one loop"
+                remedy = "merge the branches before one decision, or give probabilities"
+                self._findings.unsupported(Rule.CONFLICTING_INPUTS, holder, cause, remedy)
+        self._counted[loop.head].append(loop)
         if (test := loop.test) is None:
+            if len(loop.head.incoming) > 2 and any(map(_asks_about_flaws, loop.held)):
+                ends = " or ".join(dict.fromkeys(edge.source.title for edge in loop.back))
+                cause = f"the loop at {loop.head.title} has a check, and several flows that lead back"
+                how = f"counts a round each time that it goes back from {ends}"
+                remedy = "lead rework back to a merge of its own"
+                self._findings.slip(Rule.AMBIGUOUS, holder, "loop", cause, how, remedy)
             return
         report_slips(test, self._findings, is_answered=True)
         groups = ([e for e in test.branches if (e in loop.exits) == out] for out in (True, False))
@@ -234,8 +282,7 @@ class Rounds:
             connect(again, out)
             return again
         counter = _counter(again, loop.head, out, count, holder)
-        for edge in (edge for edge in loop.exits if edge.source is not out):
-            edge.resets += (counter,)
+        counter.body = {*loop.held, again, counter}
         return counter
 
     def _repeat(self, step: Step) -> None:
@@ -245,8 +292,9 @@ class Rounds:
         known = [int(n) for n in traits.values(step.traits, traits.LOOP) if n.isdecimal() and len(n) < 12]
         count = (stated and stated.rounds) or next(iter(known), None)
         findings.counted.add(element)
+        inner = step.steps or [s for s in self._scope.steps if step.round_end and element in s.inside_of]
         findings.loops.append(
-            FoundLoop(step, element, [s for s in step.steps if s.kind in ACTIONS] or [step], not count)
+            FoundLoop(step, element, [s for s in inner if s.kind in ACTIONS] or [step], not count)
         )
         if count:
             findings.reading(element, "loop", f"'{step.name}' runs {_times(count)}, each time in full.")
@@ -257,11 +305,33 @@ class Rounds:
         if count and count > 1 and step.kind in DECISIONS:
             cause = f"'{step.name}' is both a loop and a decision"
             findings.error(Rule.UNSUPPORTED, element, cause, "put the decision after the loop")
+        elif count and count > 1 and step.round_end:
+            self._repeat_opened(step, step.round_end, inner, count)
         elif count and count > 1:
             onward = helper(step, "fork", "on from")
             for edge in list(step.outgoing):
                 lead_from(edge, onward)
-            _counter(step, step, onward, count, element)
+            counter = _counter(step, step, onward, count, element)
+            counter.branches[1].resets = (counter,)
+
+    def _repeat_opened(self, step: Step, end: Step, inner: list[Step], count: int) -> None:
+        def onward(each: Step) -> list[Step]:
+            return [] if each is end else [e.target for e in each.outgoing if e.target in inside]
+
+        inside = {end, *(s for s in self._scope.steps if step.element in s.inside_of)}
+        body = reachable([step], onward)
+        if any(e.source is step for e in end.incoming) or not all(
+            s in body for s in (end, *inner) if s is end or s.kind in ACTIONS
+        ):
+            cause = f"it is not clear which of the flows out of '{step.name}' end a round, and which the loop"
+            remedy = "draw the flow that follows the last round from the loop node itself"
+            self._findings.unsupported(Rule.UNSUPPORTED, step.element, cause, remedy)
+            return
+        out = helper(step, "fork", "on from")
+        for edge in list(end.outgoing):
+            lead_from(edge, out)
+        counter = _counter(end, step, out, count, step.element)
+        counter.body = {*body, counter}
 
 
 def _late_entries(loop: _Loop, search: Search) -> set[Edge]:
@@ -282,8 +352,23 @@ def _counter(last: Step, first: Step, out: Step, count: int, holder: Element) ->
     counter.element, counter.rounds, counter.chosen_by = holder, count, "count"
     connect(last, counter)
     connect(counter, first, is_branch=True)
-    connect(counter, out, is_branch=True).resets = (counter,)
+    connect(counter, out, is_branch=True)
     return counter
+
+
+def _ends_one_branch(edge: Edge, head: Step, body: set[Step]) -> bool:
+    """Whether a way out ends only its own path, while a parallel one goes on with the round."""
+    if edge.target.kind != "flow_final":
+        return False
+    before = reachable(
+        [edge.source], lambda s: () if s is head else (e.source for e in s.incoming if e.source in body)
+    )
+    always = (e for step in before if step is not edge.source for e in step.outgoing if not e.is_branch)
+    return any(e.target in body and e.target not in before and _drives(e) for e in always)
+
+
+def _asks_about_flaws(step: Step) -> bool:
+    return step.reads_flaws or (step.chosen_by == "question" and bool(own(step.element, Criterion)))
 
 
 def _needs_more(step: Step, body: set[Step]) -> bool:

@@ -50,7 +50,10 @@ def _rate(study: Study, step: Step, legibility: Legibility, findings: Findings) 
     step.is_automated = is_automated(study, element, list(around)[1:])
     if step.is_automated or step.kind != "automated" or own(element, Chance) or not findings.is_screening:
         return
-    if step.effect and not (step.unread or element.annotations) and legibility.assigns(step):
+    is_assignment = bool(step.unread) and not element.name and all(":=" in each.text for each in step.unread)
+    if not element.annotations and (
+        is_assignment or (step.effect and not step.unread and legibility.assigns(step))
+    ):
         findings.reading(element, "bookkeeping", f"'{label(element)}' only assigns, so it cannot go wrong.")
     else:
         step.assumed, step.is_rated = findings.screening_hep, False
@@ -76,7 +79,7 @@ def _add_starts(scope: Step, findings: Findings) -> dict[Step, None]:
         )
         group = strong_components({step: [to for to in left[step] if to in left] for step in left})
         fed = {group[to] for step in left for to in left[step] if to in left and group[to] is not group[step]}
-        for step in sorted(left, key=lambda step: step.kind not in ("merge", *ACTIONS)):
+        for step in sorted(left, key=lambda step: (step.kind not in ("merge", *ACTIONS), -_lead(step))):
             if step in wanted and group[step] not in fed:
                 fed.add(group[step])
                 starts.append(step)
@@ -88,6 +91,14 @@ def _add_starts(scope: Step, findings: Findings) -> dict[Step, None]:
             # An event that a step waits for does not start that step on a path that passes it by.
             edge.is_weak = edge.target.kind in (*ACTIONS, *DECISIONS) and not _is_by_events(edge.source, left)
     return _from(step for step in usual if not _interrupts(step))
+
+
+def _lead(step: Step) -> int:
+    """How many actions run from a branch to the next. A cycle with no way in starts before the most."""
+    if not any(edge.is_branch for edge in step.incoming):
+        return 0
+    ahead = reachable([step], lambda each: (edge.target for edge in each.outgoing if not edge.is_branch))
+    return sum(each.kind in ACTIONS for each in ahead)
 
 
 def _is_by_events(step: Step, left: dict[Step, list[Step]]) -> bool:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
@@ -45,6 +45,9 @@ class Region:
     gates: set[Step] = field(default_factory=set)
     cuts: list[Step] = field(default_factory=list)
 
+    def is_entered(self, edge: Edge) -> bool:
+        return edge.target in self.members and edge.source not in self.members
+
 
 @dataclass(eq=False, slots=True)
 class Step:
@@ -80,6 +83,10 @@ class Step:
     """For a decision: its own Criterion or Chance, conditions, its flows' probabilities, or ``rounds``."""
     reads_flaws: bool = False
     rounds: int = 0
+    body: Collection[Step] = ()
+    """For the counter of a drawn loop, the steps of a round."""
+    round_end: Step | None = None
+    """For a loop node that is no sub-model, since a choice leads out of it: where its rounds end."""
     is_counted: bool = False
     """True for a loop's test whose way out has been moved behind the last round."""
     purpose: str = ""
@@ -196,6 +203,7 @@ def added(beside: Step, kind: str, words: str) -> Step:
     name = f"{words} {beside.name}" + (f" ({count})" if count > 1 else "")
     step = Step(beside.element, kind, name, beside.owner, implied=True)
     step.traits = tuple(f"{traits.REGION}={region}" for region in beside.regions)
+    step.inside_of = beside.inside_of
     beside.owner.steps.append(step)
     return step
 
@@ -304,7 +312,9 @@ class Findings:
             return
         for holder in (element, *self._study.occurrences.kinds(element)[1:]):
             for gap in holder.gaps:
-                self.assumption(element, "unread", f"'{label(holder)}' is taken as far as it is read: {gap}.")
+                how = "is taken as far as it is read"
+                how = "runs all the variants that it holds" if gap.startswith("it is a variation") else how
+                self.assumption(element, "unread", f"'{label(holder)}' {how}: {gap}.")
 
     def _report(
         self, severity: Severity, rule: Rule, element: Element, cause: str, remedy: str, at: Location | None

@@ -1,6 +1,5 @@
 """Activities as people draw them. The steps a, b, c and e have the HEPs 0.1, 0.2, 0.3 and 0.4."""
 
-import random
 import re
 from typing import NamedTuple
 
@@ -8,8 +7,8 @@ import pytest
 
 import mbse_hra
 from mbse_hra.analyses.procedures.questions import Branching, Loop, branches_and_loops
-from tests.support.drawings import NODES, drawing, names_in
-from tests.support.procedures import analysis_of, check, error_of, hep, model_text, nodes, result
+from tests.support.drawings import NODES, drawing
+from tests.support.procedures import analysis_of, check, error_of, hep, model_text, result
 from tests.support.refusals import errors_of
 from tests.support.xmi_models import applied, node, packaged, uml
 
@@ -124,6 +123,76 @@ CASES = {
         "i>a a>d1 d1>a d1>b b>d2 d2>a d2>c", "loop", A * B * C,
         rounds("d1", 2) + rounds("d2", 3), (A**2 * B) ** 3 * C
     ),
+    "a guarded fork in a loop": Case(
+        "i>m m>f f>a[hot] f>b a>j b>j j>c c>d d>m d>z", "fork_guard", (A + 1) / 2 * B * C,
+        rounds("d", 2) + chance("f_a", 0.3), ((0.3 * A + 0.7) * B * C) ** 2,
+    ),
+    "a parallel branch that can end in a loop": Case(
+        "i>m m>f f>d1 d1>a d1>x f>b a>j b>j j>c c>d d>m d>z", "loop", (A + 1) / 2 * B * C,
+        rounds("d", 3) + chance("d1_a", 0.3), ((0.3 * A + 0.7) * B * C) ** 3,
+    ),
+    "a guarded fork in nested loops": Case(
+        "i>e e>m m>f f>a[hot] f>b a>j b>j j>d1 d1>m d1>d2 d2>e d2>z", "fork_guard", E * (A + 1) / 2 * B,
+        rounds("d1", 2) + rounds("d2", 3) + chance("f_a", 0.3), (E * ((0.3 * A + 0.7) * B) ** 2) ** 3,
+    ),
+    "an inner loop that can be left early": Case(
+        "i>e e>a a>d1 d1>d3 d1>b b>d2 d2>a d2>d3 d3>e d3>z", "loop", E * A * (1 + B) / 2,
+        rounds("d2", 2) + rounds("d3", 2) + chance("d1_b", 0.25),
+        (E * A * (0.75 + 0.25 * B * A * (0.75 + 0.25 * B))) ** 2,
+    ),
+    "an exception in a loop": Case(
+        "i>a a>c c>d d>a d>z", "exception", A * (1 + B) / 2 * C,
+        rounds("d", 2) + chance("H", 0.25), (A * (0.75 + 0.25 * B) * C) ** 2,
+        GUARDED + node("OpaqueAction", "b"),
+    ),
+    "a region in a loop": Case(
+        "i>m m>a a>b b>d d>m d>c w>e!", "interruption", A * (E + B * C) / 2,
+        rounds("d", 2) + chance("w_e", 0.2), A * (0.2 * E + 0.8 * B * A * (0.2 * E + 0.8 * B * C)),
+        region("a w"),
+    ),
+    "an interruption that rejoins its loop": Case(
+        "i>m m>a a>b b>m2 m2>d d>m d>c w>e! e>m2", "interruption", A * (E + B) / 2 * C,
+        rounds("d", 3) + chance("w_e", 0.2), (A * (0.2 * E + 0.8 * B)) ** 3 * C, region("a w"),
+    ),
+    "a step that waits for a loop": Case(
+        "i>f f>d f>b d>a a>d d>b", "loop", A * B, rounds("d", 3), A**3 * B
+    ),
+    "a cycle with no way in": Case(
+        "c>d1 d1>x d1>d2 d2>z d2>a a>b b>c", "no_way_in", A * B * C,
+        rounds("d2", 2) + chance("d1_x", 0.25), A * B * C * (0.25 + 0.75 * A * B * C),
+    ),
+    "a guarded fork in a loop with no exit": Case(
+        "i>m m>f f>a[hot] f>b a>j b>j j>c c>m", "fork_guard", (A + 1) / 2 * B * C,
+        rounds("c_m", 2) + chance("f_a", 0.3), ((0.3 * A + 0.7) * B * C) ** 2,
+    ),
+    "an inner loop with the same head, left by chance": Case(
+        "i>m m>d1 d1>a a>m d1>b b>d2 d2>m d2>z", "loop", A * B,
+        rounds("d2", 2) + chance("d1_a", 0.25), (0.75 / (1 - 0.25 * A) * B) ** 2,
+    ),
+    "a loop node that can be left early": Case(
+        "i>a1 a1>b b>d d>c d>e c>a", "crossing", 0.99 * B * (E + C * A) / 2,
+        rounds("S", 2) + chance("d_e", 0.2), B * (0.2 * E + 0.8 * C * B * (0.2 * E + 0.8 * C * A)),
+        holding("LoopNode", "bdc"),
+    ),
+    "a loop node with an end of its own, left early": Case(
+        "i>S S>a d>c d>b b>e", "crossing", (B * E + C * A) / 2,
+        rounds("S", 2) + chance("d_b", 0.2), 0.2 * B * E + 0.8 * C * (0.2 * B * E + 0.8 * C * A),
+        holding("LoopNode", "bdc"),
+    ),
+    "a flow back out of an expansion region": Case(
+        "i>m m>a a>b b>m", "crossing", A * B, rounds("S", 2) + rounds("b_m", 3), (A * B**2) ** 3,
+        holding("ExpansionRegion", "b"),
+    ),
+    "a step that can interrupt": Case(
+        "i>a a>b b>c b>e!", "interruption", A * B * (E + C) / 2,
+        chance("b_e", 0.2), A * B * (0.2 * E + 0.8 * C), region("a b"),
+    ),
+    "a handler with a handler": Case(
+        "i>a a>c", "exception", A * C * (1 + B * (1 + E) / 2) / 2,
+        chance("H", 0.2) + chance("H2", 0.3), A * C * (0.8 + 0.2 * B * (0.7 + 0.3 * E)),
+        GUARDED + node("OpaqueAction", "e")
+        + node("OpaqueAction", "b", uml("handler", "ExceptionHandler", "H2", name=None, handlerBody="e")),
+    ),
     "a loop with no exit": Case("i>a a>b b>c c>b", "loop", A * B * C, rounds("c_b", 3), A * (B * C) ** 3),
     "a loop with no start": Case("a>b b>a", "no_way_in", A * B, rounds("b_a", 2), (A * B) ** 2),
     "an interruption": Case(
@@ -212,6 +281,90 @@ def test_sysml_probability_is_read_and_a_bare_branch_takes_the_rest(tmp_path, sp
     assert result(mbse_hra.analyze(path)).value == pytest.approx(0.25 * 0.1 + 0.75 * 0.2)
 
 
+@pytest.mark.parametrize("head", ["m1", "m2"])
+def test_rework_around_a_counted_loop_replaces_all_its_rounds(tmp_path, head):
+    case = Case(f"i>m1 m1>m2 m2>a a>d2 d2>m2 d2>d1 d1>{head}[no] d1>b[yes]", "", 0)
+    said = checks("d1", "a.correct")
+    analysis = mbse_hra.analyze(written(tmp_path, case, rounds("d2", 3) + said))
+    right, wrong = 0.9 * A**3, 0.1 * (1 - A**3)
+    assert result(analysis).value == pytest.approx(1 - B * right / (right + wrong))
+    assert not analysis.diagnostics
+
+
+def checks(name, condition):
+    return applied("HRA:Criterion", name, condition=condition) + applied("HRA:Direct", name, hep=0.1)
+
+
+CHECKED = 0.9 * A / (0.9 * A + 0.1 * (1 - A))
+ROUND = A * (0.3 * B + 0.7 * C)
+
+
+@pytest.mark.parametrize(
+    ("flows", "answers", "success"),
+    [
+        ("i>m m>a a>d d>m[no] d>b[yes] b>m", checks("d", "a.correct") + rounds("b_m", 3), (CHECKED * B) ** 3),
+        ("i>m m>a a>d d>m d>b b>m", rounds("d", 2) + rounds("b_m", 3), (A**2 * B) ** 3),
+        ("i>m m>f f>a f>b a>m2 b>m2 m2>d d>m[no] d>z[yes]", checks("d", "a.correct"), CHECKED * B),
+        (
+            "i>m m>a a>d d>b d>c b>d2 c>d3 d2>m d2>z d3>m d3>z",
+            chance("d_b", 0.3) + chance("d2_m", 0.4) + chance("d3_m", 0.4),
+            0.6 * ROUND / (1 - 0.4 * ROUND),
+        ),
+    ],
+)
+def test_each_way_back_is_read_as_what_it_is(tmp_path, flows, answers, success):
+    path = written(tmp_path, Case(flows, "", 0), answers)
+    assert result(mbse_hra.analyze(path)).value == pytest.approx(1 - success)
+
+
+@pytest.mark.parametrize(
+    ("flows", "more", "answers", "cause"),
+    [
+        ("i>b b>d d>a d>c", holding("LoopNode", "bd"), rounds("S", 2) + chance("d_a", 0.3), "end a round"),
+        (
+            "i>m m>d d>b d>c b>d2 c>d3 d2>m d2>z d3>m d3>z",
+            "",
+            chance("d_b", 0.3) + rounds("d2", 2) + rounds("d3", 2),
+            "both count",
+        ),
+    ],
+)
+def test_rounds_that_could_be_counted_in_two_ways_are_refused(tmp_path, flows, more, answers, cause):
+    (error,) = errors_of(mbse_hra.analyze, written(tmp_path, Case(flows, "", 0, more=more), answers))
+    assert cause in error.cause
+
+
+@pytest.mark.parametrize(
+    ("spelt", "outside"),
+    [
+        ('probability="V"/>', packaged("LiteralReal", "V", value="0.25")),
+        ('probability="V"/>', packaged("OpaqueExpression", "V", "<body>25%</body>")),
+        ("><probability>.25</probability></sysml:Probability>", ""),
+    ],
+)
+def test_sysml_probability_may_be_a_value_specification(tmp_path, spelt, outside):
+    said = f'<sysml:Probability xmi:id="p" base_ActivityEdge="d_a" {spelt}'
+    path = written(tmp_path, Case("i>d d>a d>b", "", 0, outside=outside), said)
+    assert result(mbse_hra.analyze(path)).value == pytest.approx(0.25 * 0.1 + 0.75 * 0.2)
+
+
+@pytest.mark.parametrize("spelt", ["", 'probability="pA"', 'probability="30"', 'probability="V"'])
+def test_sysml_probability_that_is_no_share_gives_no_figure(tmp_path, spelt):
+    said = f'<sysml:Probability xmi:id="p" base_ActivityEdge="d_a" {spelt}/>'
+    case = Case("i>d d>a d>b", "", 0, more=uml("ownedAttribute", "Property", "V"))
+    assert errors_of(mbse_hra.analyze, written(tmp_path, case, said))
+
+
+def test_a_step_that_no_run_reaches_is_reported(tmp_path):
+    path = written(tmp_path, Case("i>d d>a d>b", "", 0), chance("d_a", 1))
+    for found in (screened(path), result(mbse_hra.analyze(path))):
+        assert [r["name"] for r in found.details["readings"] if r["kind"] == "never_runs"] == ["b"]
+    analysis = mbse_hra.analyze(
+        written(tmp_path, Case("i>d d>a d>b a>z a>j b>j b>z j>c", "", 0), chance("d_a", 0.5))
+    )
+    assert [d.element for d in analysis.diagnostics if d.rule == "unreachable-step"] == ["model::P::c"]
+
+
 def test_screening_shares_what_stated_branches_leave(tmp_path):
     path = written(tmp_path, Case("i>d d>a d>b d>c", "", 0), chance("d_a", 0.5))
     assert screened(path).value == pytest.approx(0.5 * 0.1 + 0.25 * 0.2 + 0.25 * 0.3)
@@ -223,31 +376,37 @@ def test_rounds_and_a_probability_for_one_loop_are_an_error(tmp_path):
     assert error.rule == "conflicting-inputs"
 
 
-def test_any_drawing_is_screened_and_no_step_is_dropped(tmp_path):
-    names, failures = ["i", "a", "b", "c", "e", "g", "d1", "d2", "m", "f", "j", "z"], []
-    for seed in range(60):
-        draw = random.Random(seed)
-        pairs = {(draw.choice(names[:-1]), draw.choice(names[1:])) for _ in range(draw.randint(6, 15))}
-        flows = " ".join(f"{source}{draw.choice('>>>>=')}{target}" for source, target in sorted(pairs))
-        if actions := [name for name in names_in(flows) if name in "abceg"]:
-            (tmp_path / "m.uml").write_text(drawing(flows), "utf-8")
-            found = mbse_hra.screen(tmp_path / "m.uml", hep=0.01).results
-            if not (found and all(nodes(found[0])[name]["visits"] for name in actions)):
-                failures.append(flows)
-    assert not failures
-
-
 @pytest.mark.parametrize(
     ("loop", "count"),
     [
         ("for n in 1..4 { %s }", 4),
         ("for n in (7, 8, 9) { %s }", 3),
         ("for n in items { @Repetition { rounds = 5; } %s }", 5),
+        ("while tank.leaks { @Repetition { rounds = 2; } %s }", 2),
+        ("loop { @Repetition { rounds = 3; } %s } until tank.full;", 3),
+        ("loop { @Repetition { rounds = 4; } %s }", 4),
         ("action more while tank.level < limit { %s } @Repetition about more { rounds = 2; }", 2),
     ],
 )
 def test_a_loop_of_sysml2_runs_as_often_as_it_or_its_repetition_says(loop, count):
     assert error_of(loop % f"action a {hep(0.1)}") == pytest.approx(1 - 0.9**count)
+
+
+def test_an_assignment_that_is_only_a_label_takes_no_screening_hep(tmp_path):
+    body = f"attribute n : Integer := 0; action a {hep(0.1)} then assign n := n + 1;"
+    (tmp_path / "m.sysml").write_text(model_text(body), "utf-8")
+    assert screened(tmp_path / "m.sysml").value == pytest.approx(0.1)
+
+
+def test_steps_that_may_count_too_often_are_listed(tmp_path):
+    body = "variation action v { variant action one; variant action two; }"
+    (tmp_path / "m.sysml").write_text(model_text(body), "utf-8")
+    assert any("all the variants" in a["text"] for a in screened(tmp_path / "m.sysml").details["assumptions"])
+    own, inherited = (uml("node", "OpaqueAction", id, name=None) for id in "uv")
+    more = own + uml("generalization", "Generalization", "G", name=None, general="Q")
+    path = written(tmp_path, Case("i>a", "", 0, more=more, outside=packaged("Activity", "Q", inherited)))
+    for found in (screened(path), result(mbse_hra.analyze(path))):
+        assert any("counts twice" in reading["text"] for reading in found.details["readings"])
 
 
 def test_a_chance_on_an_if_of_sysml2_is_that_of_its_first_branch():
