@@ -219,13 +219,14 @@ def test_a_report_says_how_loops_and_unrated_steps_were_read(model):
     assert "taken never to go wrong: walk." in text
 
 
-@pytest.mark.parametrize("linked", ["Fill", "Fill::spilt"])
+@pytest.mark.parametrize("linked", ["Fill", "spilt"])
 @pytest.mark.parametrize(("hep", "warnings"), [(0.3, 1), (0.1, 0)])
 def test_a_link_to_a_procedure_or_its_outcome_is_warned_of_if_a_call_differs(model, linked, hep, warnings):
     source = model(f"""#procedure action def Fill {{
         action pour {{ @Direct {{ hep = 0.1; }} }}
-        part spilt {{ @Outcome {{ condition = "pour.incorrect"; }} }}
+        attribute wet : Boolean {{ @Outcome {{ condition = "pour.incorrect"; }} }}
     }}
+    attribute spilt : Boolean {{ @Outcome {{ activity = Fill; condition = "pour.incorrect"; }} }}
     #procedure action def Shift {{
         action fill : Fill {{ action :>> pour {{ @Direct {{ hep = {hep}; }} }} }}
     }}
