@@ -34,6 +34,7 @@ def figures(scratch: Path) -> Iterator[Figure]:
     inputs = ", ".join(f"Crew::shift{number - number % 50}::t{number}" for number in range(_TASKS))
     tree = f"#orGate part top;\n    dependency top to {inputs};\n    part crew"
     model.write_text(rated.replace("part crew", tree), encoding="utf-8")
+    # The trees above a rating are put together and quantified anew; only their diagram is kept.
     yield Figure(f"{work} and one gate", *_costs(model, None), "s", 1 / 50)
 
 

@@ -107,6 +107,18 @@ def test_only_the_procedure_and_the_tree_above_a_step_are_solved_again(work, sys
     assert editor.replace("0.5", "0.05") == {"trees": 1}
 
 
+def test_a_changed_branch_is_solved_in_its_own_procedure(work, sysml):
+    check = """#procedure action check { first start; then decide d;
+        succession first d then look { @Chance { probability = 0.25; } }
+        first d then done;
+        action look { @Direct { hep = 0.1; } }
+        then done; }"""
+    editor = Editor(work, sysml(PLANT + check))
+    done = editor.replace("0.25", "0.75")
+    assert (done["procedures"], done.get("expansions"), done.get("trees")) == (2, None, None)
+    assert editor.value("check") == pytest.approx(0.75 * 0.1)
+
+
 def test_another_tag_is_not_read_again_and_needs_no_new_chain_or_diagram(work, sysml):
     editor = Editor(work, sysml(PLANT))
     assert {"text", "chains", "diagrams"}.isdisjoint(editor.replace("0.025", "0.001"))

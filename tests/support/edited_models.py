@@ -74,6 +74,13 @@ def _crew(pick):
         "action job : Job;\n"
         + pick.choice(("", "#andGate part lost;\ndependency lost to job, crew::c;\n"))
         + pick.choice(("", "#orGate part spoilt;\ndependency spoilt to Job, crew::a;\n")),
+        f"#procedure action def Retry {{ first start;\nthen {task('go')}then decide d;\n"
+        "succession first d then go { @Chance { probability = 0.2; } }\nfirst d then stop;\n"
+        "action stop { @Chance { probability = 0.01; } }\nthen done; }\n"
+        + pick.choice(("", "#procedure action outer { first start; then action r : Retry; then done; }\n"))
+        + pick.choice(("", "action retry : Retry;\n#orGate part late;\ndependency late to retry;\n")),
+        f"action chain {{ @Therp {{ fails_when = FailsWhen::any_step; }}\n{task('hand')}"
+        "action motor { @Chance { probability = 0; } }\n}\n",
         f"{task('lone')}#procedure action round {{ first start; then perform action step ::> lone;\n"
         "then done; }\n",
         "#orGate part top { part seal { @BasicEvent { probability = 0.002; error_factor = 3; } } }\n"

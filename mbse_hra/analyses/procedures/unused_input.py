@@ -58,8 +58,7 @@ def report_strays(study: Study, descriptions: Sequence[Description]) -> None:
     study.warn_of_unused(
         [*transitions, *(e for found in descriptions for e in _used(found))], _REMEDIES, "procedure"
     )
-    stated = [repeat.holder for found in descriptions for repeat in found.repeats if repeat.holder]
-    stated += (holder for found in descriptions for holder in found.findings.counted)
+    stated = [holder for found in descriptions for holder in _counted(found)]
     study.warn_of_unused(stated, {Repetition: "put it on the decision that sends work round again"}, "loop")
 
 
@@ -81,6 +80,15 @@ def report_idle_inputs(study: Study, description: Description) -> None:
                 cause = f"the adjustment of the period '{label(holder)}' has no effect"
                 remedy = "state it in the Context of the procedure or its tasks"
                 findings.warning(Rule.FOREIGN_INPUT, holder, cause, remedy, context.place("adjustment"))
+
+
+def parts_read(description: Description) -> tuple[set[Element], set[Element]]:
+    """All that ``report_strays`` takes from it."""
+    return set(_used(description)), _counted(description)
+
+
+def _counted(description: Description) -> set[Element]:
+    return {repeat.holder for repeat in description.repeats if repeat.holder} | description.findings.counted
 
 
 def _used(description: Description) -> Iterable[Element]:

@@ -1,4 +1,4 @@
-"""Solves again, in a finished study, only what rests on some ratings and basic events.
+"""Solves again, in a finished study, only what rests on some ratings, chances and basic events.
 
 Their values settle no structure, so the occurrences stay. The slice that rests on them is run under the old
 values and under the new. Its results take the old ones' places only if both runs say the same things and
@@ -15,6 +15,7 @@ from itertools import islice
 
 from mbse_hra.analyses.limits import judge
 from mbse_hra.analyses.procedures import analysis as procedures
+from mbse_hra.analyses.procedures.unused_input import parts_read
 from mbse_hra.analyses.study import Study
 from mbse_hra.analyses.tasks.tables import Tables
 from mbse_hra.analyses.tasks.tasks import Tasks
@@ -24,8 +25,9 @@ from mbse_hra.foundation.diagnostics import Diagnostic, Diagnostics, InputError
 from mbse_hra.foundation.graphs import reachable
 from mbse_hra.methods.catalogue import RECALLED
 from mbse_hra.model import classes as hra
+from mbse_hra.model.annotations import own
 from mbse_hra.model.classes import Annotation, Element
-from mbse_hra.model.navigation import walk
+from mbse_hra.model.navigation import owners, walk
 from mbse_hra.model.results import Input, Result
 from mbse_hra.occurrences.tag_places import Change, TagPlaces, compared_lines
 
@@ -108,12 +110,14 @@ class Dependents:
             return None
         annotations = self.places.reached_by(changes)
         holders = [e for a in annotations for e in self.places.holders[a] if e in occurrences.made()]
+        # A chance has no result of its own, and counts for the behaviours around it.
+        holders += [owner for holder in holders if own(holder, hra.Chance) for owner in owners(holder)]
         starts = [*holders, *map(occurrences.canonical, holders)]
         return Slice(self, annotations, reachable(starts, lambda element: self.users.get(element, ())))
 
     def _changes_only_numbers(self, change: Change) -> bool:
         for annotation, tag in self.places.stated_at(change.place):
-            if not isinstance(annotation, hra.Assessment | hra.UncertainEvent):
+            if not isinstance(annotation, hra.Assessment | hra.Chance | hra.UncertainEvent):
                 return False
             if change.values:
                 # A parameter that is set counts as used if any text holds its name.
@@ -176,15 +180,15 @@ class Slice:
         return True
 
     def _run_tasks_and_procedures(self, made: list[Result]) -> object:
-        """All that they say, and the values of which they might be the first to warn; None after an error."""
+        """What they say and read, and the values that they may be first to warn of; None after an error."""
         study, descriptions = self._study, self._dependents.descriptions
         study.forget(self._old)
-        if not study.has(hra.Assessment):
+        if not study.has(hra.Assessment, hra.Procedure):
             return ()
         tasks, tables = study.shared(Tasks), study.shared(Tables)
         turns = (tables.warned_before.get(element) for element in self._elements)
         warned = set(islice(tables.warned, min((turn for turn in turns if turn is not None), default=0)))
-        unconfirmed = []
+        unconfirmed, read = [], []
 
         def note(element: Element, inputs: Iterable[Input]) -> None:
             if names := [item.name for item in inputs if item.status == RECALLED and item.name not in warned]:
@@ -197,8 +201,9 @@ class Slice:
             for at, description in enumerate(descriptions):
                 if description.flowchart.root.element in self._elements:
                     descriptions[at] = procedures.analyze_again(study, description)
+                    read.append(parts_read(descriptions[at]))
         tasks.warn_unconfirmed = tables.warn_unconfirmed
-        return None if said.errors else (list(said), unconfirmed)
+        return None if said.errors else (list(said), unconfirmed, read)
 
     def _run_trees(self, made: list[Result]) -> bool:
         study = self._study
