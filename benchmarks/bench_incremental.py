@@ -28,7 +28,8 @@ def figures(scratch: Path) -> Iterator[Figure]:
     write_study(study := scratch / "study.sysml", _TASKS, random.Random(0))
     yield Figure(f"{work}, in a side file over XMI", *_costs(scratch / "cameo", study), "s", 1 / 50)
 
-    model.write_text(rated.replace("perform action", "#procedure perform action"), encoding="utf-8")
+    unused = rated.replace("part crew : Crew;", "").replace("by crew", "by Crew")
+    model.write_text(unused.replace("perform action", "#procedure perform action"), encoding="utf-8")
     yield Figure(f"{work}, in 200 procedures", *_costs(model, None), "s", 1 / 50)
 
     inputs = ", ".join(f"Crew::shift{number - number % 50}::t{number}" for number in range(_TASKS))

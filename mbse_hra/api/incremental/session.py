@@ -35,6 +35,9 @@ from mbse_hra.model.tag_values import Scalar
 from mbse_hra.model.verdicts import Verdict
 from mbse_hra.occurrences.tag_places import Change, apply_changes
 
+# Only a run that solves everything shows which solutions are still needed, and there may be none for long.
+_UPDATES_PER_SWEEP = 100
+
 
 class Standing(NamedTuple):
     """What a whole run gives; after an error, only diagnostics. Read it before the next update."""
@@ -65,6 +68,7 @@ class Session:
     """The arguments are those of ``load`` and ``analyze``. Use it from one thread at a time.
 
     A file is read from disk once. After that the session sees only the changes that it is told of.
+    A file that was never saved counts only if it is named itself, and not through its folder.
     """
 
     def __init__(
@@ -84,6 +88,7 @@ class Session:
         self._solved: tuple[Standing, list[Dependents]] | None = None
         """For the bound project."""
         self._readings, self._solutions = Memo(), Memo()
+        self._updates = 0
 
     def update(self, changes: Mapping[Path, bytes | None] = {}, progress: Progress = silent) -> Standing:
         """Takes each file's unsaved content, or with None what is on disk, be it new, changed or gone.
@@ -94,6 +99,9 @@ class Session:
             self._files.pop(real := os.path.realpath(path), None)
             with suppress(InputError):
                 self._files[real] = read_bytes(Path(path)) if data is None else data
+        self._updates += 1
+        if self._updates % _UPDATES_PER_SWEEP == 0:
+            self._solutions.sweep()
         try:
             with holding(self._files):
                 return self._standing(progress)
@@ -136,7 +144,7 @@ class Session:
             diagnostics = Diagnostics()
             files = find_models(self._paths, diagnostics, self._study)
             project = unbound_project(self._paths, files, diagnostics, self._keep_going)
-            self._read = _Read(project, tuple(diagnostics), dict(self._files))
+            self._read, self._readings = _Read(project, tuple(diagnostics), dict(self._files)), Memo()
         diagnostics = Diagnostics(self._read.diagnostics)
         with self._readings.active():
             project = checked(bound_project(self._read.project, diagnostics, self._study), diagnostics)
