@@ -6,9 +6,9 @@ import csv
 import io
 from collections.abc import Iterable, Mapping, Sequence
 
+from mbse_hra.exchange.study.sheets.recognition import is_heading
 from mbse_hra.exchange.worksheet.columns import SNAPSHOT, SNAPSHOT_V1
 from mbse_hra.exchange.worksheet.grid import Grid, Line
-from mbse_hra.exchange.worksheet.header import column_named
 from mbse_hra.foundation.csv_text import read_table
 from mbse_hra.foundation.diagnostics import Diagnostics, Location
 from mbse_hra.foundation.plain_text import inert_cell
@@ -34,7 +34,7 @@ def _field(column: str, value: Scalar) -> str:
 
 
 def read_csv(data: bytes, file: str, diagnostics: Diagnostics) -> Grid:
-    rows, separator = read_table(data, file, column_named, diagnostics)
+    rows, separator = read_table(data, file, is_heading, diagnostics)
     lines = [
         Line(number, {column: field for column, field in enumerate(fields, 1) if field}, len(fields))
         for number, fields in rows.items()

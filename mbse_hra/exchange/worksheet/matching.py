@@ -161,7 +161,9 @@ class Matcher:
             # A renamed package leaves the task what it was.
             if named or not name.endswith(f"::{label(element)}"):
                 cause = f"the row names '{name}', but has the id of '{now}', which counts"
-                remedy = "clear the id to go by the name" if named else f"if it was renamed, {_AGAIN}"
+                remedy = f"if it was renamed, {_AGAIN}"
+                if named:
+                    remedy = "clear the id to go by the name, as settings and conditions do"
                 diagnostics.warning(Rule.AMBIGUOUS, row.at("id"), cause, remedy)
         elif id_follows_name(element) and not row.snapshot.mark:
             if (count := len(self._neighbours.namesakes(element))) > 1:

@@ -9,6 +9,7 @@ from functools import cached_property
 from unicodedata import normalize
 
 from mbse_hra.exchange.study.successors import Successors
+from mbse_hra.exchange.worksheet.former_names import FormerNames
 from mbse_hra.exchange.worksheet.reading import Row
 from mbse_hra.foundation.diagnostics import InputError, Location, refusal
 from mbse_hra.foundation.rule_ids import Rule
@@ -56,7 +57,8 @@ def _is_task(element: Element) -> bool:
 
 
 class Names:
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, former: FormerNames | None = None) -> None:
+        self._former = former or FormerNames()
         self.elements = list(walk(model))
         self.by_id = {element.id: element for element in self.elements}
         self.rateable = [element for element in self.elements if can_be_rated(element)]
@@ -177,6 +179,7 @@ class Names:
             near = (index.matches(f"{qualified_name(scope)}::{name}") for scope in (task, *owners(task)))
             found = next(filter(None, near), found)
         if len(found) == 1:
+            self._former.check(name, self.qualified(found[0]), found[0].id, self.by_id.get, at)
             return found[0]
         if found:
             cause = f"{feature.name} names '{name}', which fits {_choices(found)}"

@@ -11,6 +11,8 @@ from mbse_hra.exchange.worksheet.cells import from_cell, shows
 from mbse_hra.exchange.worksheet.columns import (
     ASSESSMENT_TAGS,
     COLUMNS,
+    EPC_METHODS,
+    EPC_SHEET,
     METHODS,
     NO_METHOD,
     TASK_TAGS,
@@ -19,12 +21,13 @@ from mbse_hra.exchange.worksheet.columns import (
 )
 from mbse_hra.exchange.worksheet.edits import edited
 from mbse_hra.exchange.worksheet.epcs import Epc, Rated, revised_rationales, with_epcs
+from mbse_hra.exchange.worksheet.former_names import FormerNames
 from mbse_hra.exchange.worksheet.grid import Grid
 from mbse_hra.exchange.worksheet.inheritance import Inheritance, bound_tag, inherited_assessments
 from mbse_hra.exchange.worksheet.matching import Matcher
 from mbse_hra.exchange.worksheet.names import Names
 from mbse_hra.exchange.worksheet.neighbours import Neighbours
-from mbse_hra.exchange.worksheet.reading import Row, read_epc_rows, read_rows
+from mbse_hra.exchange.worksheet.reading import Row, has_epc_sheet, read_epc_rows, read_rows
 from mbse_hra.exchange.worksheet.revision import Reviser
 from mbse_hra.exchange.worksheet.snapshot import Snapshot
 from mbse_hra.foundation.diagnostics import Diagnostics, InputError, Location, refusal, suggest
@@ -84,13 +87,18 @@ def apply_worksheet(
     rows, epc_rows = read_rows(grids, diagnostics), read_epc_rows(grids, diagnostics)
     if not (rows or epc_rows):
         return []
-    names = Names(model)
+    names = Names(model, FormerNames(grids))
     neighbours, found = Neighbours(names), Diagnostics()
     rated: list[Rated] = []
     for file in dict.fromkeys(row.place.file for row in rows):
         in_file = [row for row in rows if row.place.file == file]
         matcher = Matcher(in_file, names, neighbours)
         rated += (_match(row, matcher, found) for row in in_file)
+    for row, _, method, _ in () if has_epc_sheet(grids) else rated:
+        if method in EPC_METHODS and "task" in row.cells and "epcs" not in row.cells:
+            cause = f"this row of a workbook has no epcs, and its sheet {EPC_SHEET} was not given"
+            remedy = "if the task has EPCs there, give the whole workbook, or that sheet too"
+            found.warning(Rule.MISSING_INPUT, row.at("epcs"), cause, remedy)
     by_file: dict[tuple[Element, str], list[Rated]] = defaultdict(list)
     for one in with_epcs(rated, epc_rows, names, found):
         if one.task is not None:

@@ -106,6 +106,10 @@ def has_ratings(grids: Iterable[Grid]) -> bool:
     return any(_epc_header(grid) or _tables([grid]) for grid in grids)
 
 
+def has_epc_sheet(grids: Iterable[Grid]) -> bool:
+    return any(map(_epc_header, grids))
+
+
 def read_rows(grids: Iterable[Grid], diagnostics: Diagnostics) -> list[Row]:
     """The rows of each sheet that has a header."""
     tables = _tables(grids)

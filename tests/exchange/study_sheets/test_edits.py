@@ -189,3 +189,65 @@ def test_unfinished_work_keeps_a_workbook_from_replacing_itself(desk, book, lost
     with pytest.raises(InputError, match=f"leaves out {lost}"):
         write_worksheet(load(desk.model, worksheet=book.path), book.path, overwrite=True)
     assert book.path.read_bytes() == before
+
+
+def test_an_edited_list_follows_the_models_own_entries(desk):
+    parts = "".join(
+        f"part {n} {{ @BasicEvent {{ probability = {p}; }} }}" for n, p in (("y", 0.3), ("z", 0.5))
+    )
+    desk.change_model("    part bot", f"{parts} dependency top to z; part bot")
+    book = desk.book().fill("Trees", {"event": "top"}, inputs="P::z; own")
+    assert desk.values(book)["top"] == pytest.approx(1 - 0.9 * 0.8 * 0.5 * 0.96)
+    desk.change_model("top to z", "top to y")
+    assert desk.values(book)["top"] == pytest.approx(1 - 0.9 * 0.8 * 0.7 * 0.96)
+    assert "added or removed P::y, P::z" in desk.warnings(book)[0]
+    desk.change_model("dependency top to y;", "")
+    book.fill("Trees", {"event": "top"}, inputs="P::z")
+    assert desk.values(book)["top"] == pytest.approx(1 - 0.9 * 0.8)
+
+
+UML = """\
+<uml:Model xmi:version="20131001" xmlns:xmi="http://www.omg.org/spec/XMI/20131001"
+    xmlns:uml="http://www.eclipse.org/uml2/5.0.0/UML" xmi:id="m" name="M">
+  <packagedElement xmi:type="uml:Activity" xmi:id="run" name="Run">
+    <node xmi:type="uml:OpaqueAction" xmi:id="s1" name="{}"/>
+    <node xmi:type="uml:OpaqueAction" xmi:id="s2" name="{}"/>
+    <node xmi:type="uml:OpaqueAction" xmi:id="s3" name="check"/>
+    <node xmi:type="uml:OpaqueAction" xmi:id="s4" name="check"/>
+  </packagedElement>
+</uml:Model>
+"""
+
+
+def test_a_name_that_has_passed_to_another_step_or_only_numbers_one_is_refused(desk):
+    desk.model = desk.file("m.uml", UML.format("open", "shut"))
+    book = desk.book().add("Trees", event="t", type="or", inputs="open")
+    for key, hep in (("s1", 0.01), ("s2", 0.2), ("s3", 0.3)):
+        book.fill("Ratings", {"id": key}, method="direct", hep=hep)
+    book.fill("Ratings", {"id": "s3"}, depends_on="shut", dependence="low")
+    desk.file("m.uml", UML.format("shut", "open"))
+    assert "s1 then, s2 now" in desk.errors(book)[0]
+    assert "s2 then, s1 now" in desk.errors(book.fill("Trees", {"event": "t"}, inputs="s1"))[0]
+    assert desk.values(book.fill("Ratings", {"id": "s3"}, depends_on="s2"))["t"] == pytest.approx(0.01)
+    assert "numbers namesakes" in desk.errors(book.fill("Trees", {"event": "t"}, inputs="Run::check (2)"))[0]
+
+
+def test_a_ratings_sheet_without_its_epcs_sheet_warns(desk, book):
+    book.fill("Ratings", {"name": "a"}, method="heart", generic_task="E")
+    for name in ("h", "Iso"):
+        book.fill("Ratings", {"name": name}, epcs="15:0.5;")
+    assert not any("EPCs was not given" in warning for warning in desk.warnings(book))
+    warnings = desk.warnings(book.save_as_csv("Ratings", desk.folder / "r.csv"))
+    assert sum("EPCs was not given" in warning for warning in warnings) == 1
+
+
+@pytest.mark.parametrize("separator", ";\t|")
+def test_any_sheets_headings_tell_the_separator(desk, separator):
+    sheet = desk.file("t.csv", "event;type;probability\ne1;basic event;0,5\n".replace(";", separator))
+    assert desk.values(sheet)["top"] == pytest.approx(1 - 0.5 * 0.8)
+
+
+def test_an_event_that_hides_a_step_of_its_name_warns(desk):
+    sheet = desk.file("t.csv", "event,type,inputs,probability\nown,basic event,,0.5\nt,and,own; e1,\n")
+    assert desk.values(sheet)["t"] == pytest.approx(0.5 * 0.1)
+    assert "and not as 'P::Main::own'" in desk.warnings(sheet)[0]

@@ -124,6 +124,11 @@ class Facts:
         """The columns in which the study itself lists something for the element."""
         return {key for key, link, _ in self.links.get(identity, ()) if link in self.inside}
 
+    def fixed_links(self, element: Element, key: Key) -> list[Way]:
+        """What the model lists in that column outside the study's packages."""
+        found = self.links.get(self.identity(element), ())
+        return [way for column, link, way in found if column == key and link not in self.inside]
+
     def of(self, element: Element | None) -> dict[Key, Values]:
         """Leaves out what is not set."""
         if element is None:

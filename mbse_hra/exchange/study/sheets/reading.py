@@ -25,11 +25,12 @@ from mbse_hra.exchange.study.sheets.layout import (
     tag_column,
 )
 from mbse_hra.exchange.study.sheets.recognition import recognise
-from mbse_hra.exchange.study.sheets.records import ELSEWHERE, SUBJECT, read_record
+from mbse_hra.exchange.study.sheets.records import ELSEWHERE, SUBJECT, listed, read_record
 from mbse_hra.exchange.study.sheets.subjects import KINDS, Entry, Subjects, row_identity
 from mbse_hra.exchange.study.statements import Statements
 from mbse_hra.exchange.worksheet.cells import digest
 from mbse_hra.exchange.worksheet.edits import REWRITE
+from mbse_hra.exchange.worksheet.former_names import FormerNames
 from mbse_hra.exchange.worksheet.grid import Grid, Unreadable
 from mbse_hra.exchange.worksheet.header import Header, check_header
 from mbse_hra.exchange.worksheet.numbers import plain_number
@@ -61,7 +62,7 @@ def read_sheets(
             others.append(grid)
     if not entries:
         return Statements(), others
-    reader = _Reader(Facts(names, declared=declared), diagnostics)
+    reader = _Reader(Facts(names, declared=declared), FormerNames(grids), diagnostics)
     reader.read(entries)
     return statements(reader.answers, reader.subjects), others
 
@@ -97,9 +98,9 @@ def _is_edited(entry: Entry, column: str = "") -> bool:
 
 
 class _Reader:
-    def __init__(self, facts: Facts, diagnostics: Diagnostics) -> None:
+    def __init__(self, facts: Facts, former: FormerNames, diagnostics: Diagnostics) -> None:
         self.facts, self.diagnostics = facts, diagnostics
-        self.subjects = Subjects(facts, diagnostics)
+        self.subjects = Subjects(facts, former, diagnostics)
         self.answers = Answers(facts, self.subjects.new, diagnostics)
 
     @contextmanager
@@ -210,9 +211,31 @@ class _Reader:
                 cause = f"a study cannot change the {key.tag} of an element of the model"
                 raise refusal(Rule.UNSUPPORTED, at, cause, "change it in the model, or write a rationale")
         elif self._stands(entry, name, now) and (not is_blank or name in entry.record):
+            read = self._links if key.group == LINK and entry.record else self._values
             self.answers.add(
-                subject, key, Answer(had if is_unchanged else self._values(entry, subject, key, name), at)
+                subject, key, Answer(had if is_unchanged else read(entry, subject, key, name), at)
             )
+
+    def _links(self, entry: Entry, subject: Element, key: Key, column: str) -> Values:
+        """What the study lists in the cell, with what the model lists now in place of what it did."""
+        at, was = entry.row.at(column), entry.record.get(listed(column), "").split(",")
+        fixed = {self.facts.spell(way): way for way in self.facts.fixed_links(subject, key)}
+        changed = [text for text in fixed if digest(text) not in was]
+        ways = [fixed[text] for text in changed]
+        for item in items(_text(entry.row, column)):
+            if digest(item) in was and item not in fixed:
+                changed.append(item)
+                continue
+            with self._reporting():
+                way = fixed.get(item) or self.subjects.way(item, at, entry.record, besides=subject)
+                if (text := self.facts.spell(way)) in changed and text in fixed:
+                    changed.remove(text)
+                else:
+                    ways.append(way)
+        if changed:
+            cause = f"the model has added or removed {', '.join(changed)} since this sheet was written"
+            self.diagnostics.warning(Rule.FILE_CHANGED, at, f"{cause}, and that counts", REWRITE)
+        return tuple(ways)
 
     def _key(self, entry: Entry, subject: Element, column: Column) -> Key | None:
         """What the cell speaks of, given the element's stereotypes. None if it has nothing to say."""

@@ -9,7 +9,7 @@ from pathlib import PurePath
 
 from mbse_hra.exchange.study.sheets.layout import FEATURES, SHEETS, TAGS, VERSION, Sheet
 from mbse_hra.exchange.worksheet.grid import Grid
-from mbse_hra.exchange.worksheet.header import RATINGS, Header, Layout, column_named, find_header
+from mbse_hra.exchange.worksheet.header import EPCS, RATINGS, Header, Layout, column_named, find_header
 from mbse_hra.model.tag_values import fold
 
 _SPELLINGS = {
@@ -31,9 +31,15 @@ def _layout(sheet: Sheet) -> Layout:
 
 
 _LAYOUTS = [(sheet, _layout(sheet)) for sheet in SHEETS]
+_HEADINGS = {*RATINGS.names, *EPCS.names, *(name for _, layout in _LAYOUTS for name in layout.names)}
 _SHARED = Counter(
     name for layout in (RATINGS, *(pair[1] for pair in _LAYOUTS)) for name in set(layout.names.values())
 )
+
+
+def is_heading(text: str) -> bool:
+    """On any sheet, those of ratings and EPCs included."""
+    return len(text) < 100 and fold(text) in _HEADINGS
 
 
 def recognise(grid: Grid) -> tuple[Sheet, Header] | None:

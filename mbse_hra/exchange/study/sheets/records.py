@@ -32,6 +32,11 @@ def place(element: Element) -> str:
     return f"@{digest(element.id)}"
 
 
+def listed(column: str) -> str:
+    """Where a record keeps the digests of the names that the model itself listed in that cell."""
+    return f"@{column}"
+
+
 def write_record(record: Record) -> str:
     return " ".join(f"{name}={value}" for name, value in record.items()).replace("@", "_")
 

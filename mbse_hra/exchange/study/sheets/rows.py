@@ -18,6 +18,7 @@ from mbse_hra.exchange.study.sheets.records import (
     NEAR,
     SUBJECT,
     Landmarks,
+    listed,
     place,
     write_record,
 )
@@ -228,17 +229,17 @@ class Rows:
 
     def _sheet(self, sheet: Sheet, offered: Iterable[Offer]) -> list[SheetRow]:
         """The rows on offer, and one for each other element of which the sheet has something to say."""
-        listed: dict[Identity, tuple[dict[str, Scalar], str]] = {}
+        found: dict[Identity, tuple[dict[str, Scalar], str]] = {}
         for identity, cells, asks in offered:
             if not isinstance(identity, str) or self.stored.twin(identity):
-                listed.setdefault(identity, (cells, asks))
+                found.setdefault(identity, (cells, asks))
         leading = [
             (key, column.kinds)
             for column in sheet.columns
             for key in (*map(Key, column.choices.values()), *column.keys[: len(column.keys) == 1])
             if key.group not in (FIELD, LINK)
         ]
-        for identity in (identity for identity in self._subjects if identity not in listed):
+        for identity in (identity for identity in self._subjects if identity not in found):
             now, kind = self._facts(identity)[0], self._element(identity).kind
             has_tag = any(
                 key in now and kind in kinds and (identity, key) not in self._shown
@@ -249,8 +250,8 @@ class Rows:
             links = (key for view in (self.now, self.stored) for key in view.own_links(identity))
             has_link = any((key,) == column.keys for key in links for column in sheet.columns)
             if has_link or (has_tag and kind in sheet.kinds):
-                listed[identity] = ({}, "")
-        rows = [self._row(sheet, identity, *described) for identity, described in listed.items()]
+                found[identity] = ({}, "")
+        rows = [self._row(sheet, identity, *described) for identity, described in found.items()]
         if sheet is layout.LIMITS:
             rows.sort(key=lambda row: "maximum" not in row.cells)
         return rows
@@ -298,6 +299,9 @@ class Rows:
             named = None if way[0] in self.now.inside else self.stored.names.by_id(way[0].id)
             if named and self._landmarks.needs_mark(named):
                 record[place(named)] = self._landmarks.mark(named)
+        if key.group == LINK and (twin := self.stored.twin(identity)):
+            names = (digest(self.stored.spell(way)) for way in self.stored.fixed_links(twin, key))
+            record[listed(column.name)] = ",".join(names)
         was = self.stored.cell(key, stored.get(key, ()))
         if not self._differs(identity, key):
             return was, was

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable
 from contextlib import suppress
@@ -14,6 +15,7 @@ from mbse_hra.exchange.study.sheets.layout import BRANCHES, ELEMENTS, LIMITS, NO
 from mbse_hra.exchange.study.sheets.records import NAMED, NEAR, SUBJECT, Landmarks, Record, place
 from mbse_hra.exchange.study.statements import DEFAULT_PACKAGE
 from mbse_hra.exchange.worksheet.cells import digest
+from mbse_hra.exchange.worksheet.former_names import FormerNames
 from mbse_hra.exchange.worksheet.reading import Row
 from mbse_hra.foundation.diagnostics import Diagnostics, InputError, Location, closest, refusal, suggest
 from mbse_hra.foundation.rule_ids import Rule
@@ -52,7 +54,8 @@ def row_identity(sheet: Sheet, row: Row) -> str:
 
 
 class Subjects:
-    def __init__(self, facts: Facts, diagnostics: Diagnostics) -> None:
+    def __init__(self, facts: Facts, former: FormerNames, diagnostics: Diagnostics) -> None:
+        self._former = former
         self.facts, self.names, self.diagnostics = facts, facts.names, diagnostics
         self.new: dict[Element, None] = {}
         self._landmarks = Landmarks(facts.names)
@@ -238,6 +241,10 @@ class Subjects:
         """The study's own elements come first, other than ``besides``."""
         name = split_name(text)
         if (way := self._own(name)) and (way != (besides,) or not self._others(name, kinds)):
+            if steps := [e for e in self._others(name, kinds) if e.kind in (Kind.ACTION, Kind.ACTIVITY)]:
+                cause = f"'{text}' is taken as the study's own, and not as '{self.names.text(steps[0])}'"
+                remedy = f"write that if it is meant, or else '{'::'.join(self._in_full(name))}'"
+                self.diagnostics.warning(Rule.AMBIGUOUS, at, cause, remedy)
             return way
         if way and len(others := self._others(name, kinds)) == 1:
             return (others[0],)
@@ -245,6 +252,7 @@ class Subjects:
             way = tuple(self.names.find(name, at, self.diagnostics, kinds=kinds))
         except InputError as error:
             raise self._orphan(name, at, error) from None
+        self._former.check(text, "::".join(self.names.segments(way[0])), way[0].id, self.names.by_id, at)
         if mark := record.get(place(way[0])):
             self._check_mark(way[0], mark, text, at, is_by_id=True)
         return way
@@ -273,6 +281,10 @@ class Subjects:
 
     def _orphan(self, name: Name, at: Location, error: InputError) -> InputError:
         """A misspelt name of the study's own is likelier than one of the model's."""
+        stem = re.sub(r" \(\d+\)$", "", name[-1]) if name else ""
+        if name and stem != name[-1] and len(self.names.matches((*name[:-1], stem))) > 1:
+            cause = f"'{'::'.join(name)}' is only how the Ratings sheet numbers namesakes"
+            return refusal(Rule.AMBIGUOUS, at, cause, f"write '{stem} (id X)', with the id in its row there")
         self._suggestions -= 1
         if error.diagnostics[0].rule is Rule.UNRESOLVED_REFERENCE and self._suggestions >= 0:
             own = ("::".join(n[n[0] == DEFAULT_PACKAGE :]) for n in self.facts.own if len(n) > 1)
