@@ -110,7 +110,7 @@ def _unedited(rated: Rated, task: Element, was: dict[str, str], names: Names) ->
                 text = comparable(feature, to_cell(feature, value, names))
             if tag in was:
                 listed = sorted(rated.epcs or as_rows(text, ())) if tag == "epcs" else []
-                same.update([tag] if was[tag] == digest(*listed or [text]) else ())
+                same.update([tag] if was[tag] == (digest(*listed) if listed else digest(text)) else ())
             elif not has_rows and row.snapshot.has(tag, text):
                 inherited.add(tag)
     return same | inherited, inherited
@@ -132,7 +132,7 @@ def _digests(annotations: Sequence[Statement], names: Names) -> dict[str, str]:
             text = comparable(feature, to_cell(feature, _twins(feature, values[feature.name], names), names))
             listed = as_rows(text, values.get("epc_rationales", ())) if feature.name == "epcs" else []
             if text:
-                found[feature.name] = digest(*sorted(listed) or [text])
+                found[feature.name] = digest(*sorted(listed)) if listed else digest(text)
     return found
 
 

@@ -15,6 +15,7 @@ from mbse_hra.exchange.worksheet.columns import (
     EPC_SHEET,
     METHODS,
     NO_METHOD,
+    SNAPSHOT,
     TASK_TAGS,
     method_name,
     rated_tags,
@@ -397,7 +398,8 @@ class _TaskRows:
         """What the row inherited under the method that it was written for."""
         row, old = entry.row, entry.snapshot.method
         carried = [t for t in own_tags if self._reviser.is_untouched(row, _FEATURES[t], entry.snapshot)]
-        if "epcs" in carried and not entry.epcs:
+        # Sheets of format 1 have always carried the EPCs over.
+        if "epcs" in carried and not entry.epcs and SNAPSHOT in row.columns:
             cause = (
                 f"these are the EPCs that the row inherited under {old}, and {entry.method} has other EPCs"
             )
