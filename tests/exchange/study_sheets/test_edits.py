@@ -251,3 +251,11 @@ def test_an_event_that_hides_a_step_of_its_name_warns(desk):
     sheet = desk.file("t.csv", "event,type,inputs,probability\nown,basic event,,0.5\nt,and,own; e1,\n")
     assert desk.values(sheet)["t"] == pytest.approx(0.5 * 0.1)
     assert "and not as 'P::Main::own'" in desk.warnings(sheet)[0]
+
+
+def test_a_branch_goes_by_its_label_without_the_quotes(desk):
+    steps = 'decide d; if "left" then x; if "right" then y; '
+    steps += "action x : Gauge; action y { @Direct { hep = 0.1; } }"
+    desk.change_model("    part bot", f"#procedure action def Br {{ first start; then {steps} }} part bot")
+    sheet = desk.file("b.csv", "decision,branch,probability\nd,left,0.3\n")
+    assert desk.values(sheet)["Br"] == pytest.approx(0.3 * 0.003 + 0.7 * 0.1)

@@ -301,4 +301,4 @@ def _folded(name: Name) -> Name:
 
 
 def _label(text: str) -> str:
-    return " ".join(text.split()).strip("[] ").casefold()
+    return " ".join(text.split()).strip("[]\"' ").casefold()
