@@ -247,12 +247,16 @@ class Rounds:
                 self._findings.unsupported(Rule.CONFLICTING_INPUTS, holder, cause, remedy)
         self._counted[loop.head].append(loop)
         if (test := loop.test) is None:
-            if len(loop.head.incoming) > 2 and any(map(_asks_about_flaws, loop.held)):
-                ends = " or ".join(dict.fromkeys(edge.source.title for edge in loop.back))
+            ends = " or ".join(dict.fromkeys(edge.source.title for edge in loop.back))
+            if sum(e.source in loop.held for e in loop.head.incoming) > 1 and any(
+                map(_asks_about_flaws, loop.held)
+            ):
                 cause = f"the loop at {loop.head.title} has a check, and several flows that lead back"
                 how = f"counts a round each time that it goes back from {ends}"
                 remedy = "lead rework back to a merge of its own"
                 self._findings.slip(Rule.AMBIGUOUS, holder, "loop", cause, how, remedy)
+            elif len(loop.back) > 1:
+                self._findings.reading(holder, "loop", f"Each flow back from {ends} ends a round.")
             return
         report_slips(test, self._findings, is_answered=True)
         groups = ([e for e in test.branches if (e in loop.exits) == out] for out in (True, False))
