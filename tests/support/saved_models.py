@@ -69,9 +69,7 @@ class Samples:
         if form == "mdzip":
             data = zipped({MAIN_PART: data, **(entries or {})})
         elif form == "xlsx":
-            named = {
-                part: xml.replace(b">NAME<", f">{name}<".encode()) for part, xml in self.workbook.items()
-            }
+            named = {part: xml.replace(b"NAME", name.encode()) for part, xml in self.workbook.items()}
             data = zipped({**named, SHEET: data, **(entries or {})})
             (folder / "rated.sysml").write_text(SYSML.replace("NAME", name), "utf-8")
         path.write_bytes(data.encode() if isinstance(data, str) else data)
