@@ -186,7 +186,7 @@ def test_after_half_typed_text_the_next_sound_value_is_patched_in(work, sysml):
             'action a { @Therp { table_item = "T20-7.1"; } }\n'
             'action b { @Therp { table_item =  "T20-7.1"; } }',
             '= "T20-7.1"',
-            '= "T20-7.2"',
+            '= "T20-3.1"',
         ),
         (
             'package PsfStress { #parameter attribute extreme = "nominal"; }\n'
