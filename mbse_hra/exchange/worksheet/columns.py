@@ -116,6 +116,7 @@ def _tag_columns() -> list[Column]:
 
 
 COLUMNS = {column.name: column for column in (*_BEFORE, *_tag_columns(), *_AFTER)}
+FEATURES = {name: column.feature for name, column in COLUMNS.items() if column.feature}
 WORKBOOK_ONLY = ("kind", "calls", "follows", "precedes", "documentation", "task")
 EPC_COLUMNS = {
     "task": f"The task, as the task column of {RATINGS_SHEET} has it.",
@@ -124,4 +125,4 @@ EPC_COLUMNS = {
     "rationale": "Why the EPC applies, and with this proportion.",
 }
 TASK_TAGS = frozenset(feature.name for feature in rated_tags(hra.HumanTask))
-ASSESSMENT_TAGS = frozenset(name for name, column in COLUMNS.items() if column.feature) - TASK_TAGS
+ASSESSMENT_TAGS = frozenset(FEATURES) - TASK_TAGS

@@ -11,7 +11,7 @@ from contextlib import suppress
 from typing import Any
 
 from mbse_hra.exchange.worksheet.cells import comparable, digest, from_cell, to_cell
-from mbse_hra.exchange.worksheet.columns import COLUMNS, TASK_TAGS, method_name, rated_tags
+from mbse_hra.exchange.worksheet.columns import FEATURES, TASK_TAGS, method_name, rated_tags
 from mbse_hra.exchange.worksheet.epcs import Rated, as_rows
 from mbse_hra.exchange.worksheet.names import Names
 from mbse_hra.foundation.diagnostics import Diagnostics, InputError
@@ -23,7 +23,6 @@ from mbse_hra.model.navigation import label
 from mbse_hra.model.reflection import Feature
 
 REWRITE = "write the workbook again, with this one after --with; if this cell is meant, type it again there"
-_FEATURES = {name: column.feature for name, column in COLUMNS.items() if column.feature}
 
 
 def model_record(task: Element, stored: Element | None, method: str, names: Names) -> dict[str, str]:
@@ -55,22 +54,22 @@ def _edited(
     rated: Rated, task: Element, names: Names, study: Container[str], problems: Diagnostics
 ) -> tuple[Rated, bool]:
     row, method, snapshot = rated.row, rated.method, rated.row.snapshot
-    if not method and _FEATURES.keys().isdisjoint(row.cells):
+    if not method and FEATURES.keys().isdisjoint(row.cells):
         return rated, bool(snapshot.method)
     was, stated = snapshot.of_the_model, _stated(task, method)
     places = {tag: annotation.place(tag) for annotation in stated for tag in tags(annotation)}
     elsewhere = {tag for tag, at in places.items() if at and at.file in study}
     silent = elsewhere.difference(row.cells)
     # The ratings of a model that has been stripped since are now the study's.
-    had_own = not _FEATURES.keys().isdisjoint(was) or ("method" in was and not snapshot.inherits)
+    had_own = not FEATURES.keys().isdisjoint(was) or ("method" in was and not snapshot.inherits)
     is_stripped = had_own and not (stated or own(task, Assessment))
     is_edited = is_stripped or was.get("row") != digest(row.text("id"), row.text("element"))
     if not is_edited:
         same, inherited = _unedited(rated, task, was, names)
         is_same_method = was.get("method") == digest(method) if method else not snapshot.method
-        is_edited = not is_same_method or bool((row.columns.keys() & _FEATURES.keys()) - same)
+        is_edited = not is_same_method or bool((row.columns.keys() & FEATURES.keys()) - same)
         now = _digests(stated, names)
-        moved = [tag for tag in _FEATURES if tag in same and now.get(tag) != was.get(tag)]
+        moved = [tag for tag in FEATURES if tag in same and now.get(tag) != was.get(tag)]
         assessment = own(task, Assessment)
         is_gone = (
             bool(method)
@@ -100,10 +99,10 @@ def _edited(
 def _unedited(rated: Rated, task: Element, was: dict[str, str], names: Names) -> tuple[set[str], set[str]]:
     """The columns that are as the model had them, and those among them that show what the task inherits."""
     row = rated.row
-    same = (row.columns.keys() & _FEATURES.keys()).difference(row.cells, was)
+    same = (row.columns.keys() & FEATURES.keys()).difference(row.cells, was)
     inherited = set()
-    for tag in row.cells.keys() & _FEATURES.keys():
-        feature, has_rows = _FEATURES[tag], tag == "epcs" and bool(rated.epcs)
+    for tag in row.cells.keys() & FEATURES.keys():
+        feature, has_rows = FEATURES[tag], tag == "epcs" and bool(rated.epcs)
         with suppress(InputError):
             text = comparable(feature, row.cells[tag])
             if was.get(tag) != digest(text) and (value := from_cell(row, feature, task, names)) is not None:

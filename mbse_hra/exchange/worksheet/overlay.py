@@ -10,9 +10,9 @@ from typing import NamedTuple
 from mbse_hra.exchange.worksheet.cells import from_cell, shows
 from mbse_hra.exchange.worksheet.columns import (
     ASSESSMENT_TAGS,
-    COLUMNS,
     EPC_METHODS,
     EPC_SHEET,
+    FEATURES,
     METHODS,
     NO_METHOD,
     SNAPSHOT,
@@ -46,10 +46,9 @@ from mbse_hra.model.classes import (
 )
 from mbse_hra.model.inheritance import assessments, effective, lineage
 from mbse_hra.model.navigation import label, qualified_name
-from mbse_hra.model.reflection import Feature, Origin
+from mbse_hra.model.reflection import Origin
 from mbse_hra.model.tag_values import fold
 
-_FEATURES: dict[str, Feature] = {name: column.feature for name, column in COLUMNS.items() if column.feature}
 _FOLDED_METHODS = {fold(name): name for name in (*METHODS, NO_METHOD)}
 # The same code means different things in NARA and in HEART.
 _NOT_CARRIED = ("generic_task", "epcs", "method")
@@ -71,10 +70,6 @@ class _Entry(NamedTuple):
     @property
     def kind(self) -> type[Assessment]:
         return _kind(self.method)
-
-    @property
-    def has_inherited_method(self) -> bool:
-        return self.snapshot.has("method", self.method)
 
 
 def apply_worksheet(
@@ -138,7 +133,7 @@ def _match(row: Row, matcher: Matcher, diagnostics: Diagnostics) -> Rated:
     except InputError as error:
         if "method" in row.cells:
             diagnostics.extend(error.diagnostics)
-        elif "id" in row.cells or not _FEATURES.keys().isdisjoint(row.cells):
+        elif "id" in row.cells or not FEATURES.keys().isdisjoint(row.cells):
             # Anything less is a heading or a remark between the rows.
             diagnostics.extend(found._replace(severity="warning") for found in error.diagnostics)
     try:
@@ -214,10 +209,10 @@ class _TaskRows:
         unused = [
             tag
             for tag in row.cells
-            if tag in _FEATURES
+            if tag in FEATURES
             and not (tag == "limit" and self._limiting)
-            and not self._reviser.is_untouched(row, _FEATURES[tag], entry.snapshot)
-            and not (tag in TASK_TAGS and shows(row, _FEATURES[tag], getattr(current, tag), self._names))
+            and not self._reviser.is_untouched(row, FEATURES[tag], entry.snapshot)
+            and not (tag in TASK_TAGS and shows(row, FEATURES[tag], getattr(current, tag), self._names))
         ]
         # A rationale alone may well say why the task is not rated.
         if unused not in ([], ["rationale"]):
@@ -260,7 +255,7 @@ class _TaskRows:
 
     def _require_agreement(self, first: Row, second: Row, tag: str) -> None:
         try:
-            one, other = (from_cell(row, _FEATURES[tag], self._task, self._names) for row in (first, second))
+            one, other = (from_cell(row, FEATURES[tag], self._task, self._names) for row in (first, second))
         except InputError as error:
             self._problems.extend(error.diagnostics)
             return
@@ -314,10 +309,10 @@ class _TaskRows:
     def _follows(self, entry: _Entry) -> bool:
         """Whether the row was written for an inherited assessment, and has not been edited."""
         return (
-            entry.has_inherited_method
+            entry.snapshot.inherits
             and not entry.epcs
             and all(
-                self._reviser.is_untouched(entry.row, _FEATURES[tag], entry.snapshot)
+                self._reviser.is_untouched(entry.row, FEATURES[tag], entry.snapshot)
                 for tag in ASSESSMENT_TAGS.intersection(entry.row.cells)
             )
         )
@@ -372,8 +367,8 @@ class _TaskRows:
             for tag in row.cells
             if tag in ASSESSMENT_TAGS
             and tag not in cells
-            and not self._reviser.is_untouched(row, _FEATURES[tag], entry.snapshot)
-            and not any(shows(row, _FEATURES[tag], getattr(a, tag, None), self._names) for a in current)
+            and not self._reviser.is_untouched(row, FEATURES[tag], entry.snapshot)
+            and not any(shows(row, FEATURES[tag], getattr(a, tag, None), self._names) for a in current)
         ]
         if foreign:
             cause = f"{entry.method} does not use {', '.join(foreign)}"
@@ -397,7 +392,7 @@ class _TaskRows:
     def _check_carried(self, entry: _Entry, own_tags: list[str]) -> None:
         """What the row inherited under the method that it was written for."""
         row, old = entry.row, entry.snapshot.method
-        carried = [t for t in own_tags if self._reviser.is_untouched(row, _FEATURES[t], entry.snapshot)]
+        carried = [t for t in own_tags if self._reviser.is_untouched(row, FEATURES[t], entry.snapshot)]
         # Sheets of format 1 have always carried the EPCs over.
         if "epcs" in carried and not entry.epcs and SNAPSHOT in row.columns:
             cause = (
