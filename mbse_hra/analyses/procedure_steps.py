@@ -26,6 +26,13 @@ def procedures(study: Study) -> list[tuple[Element, Procedure]]:
         return []
     occurrences = study.occurrences
     ends = [end for link in study.relationships for end in (*link.sources, *link.targets)]
+    # A link to an outcome by its definition's name may have been led to the only call, and means that alone.
+    ends += [
+        home
+        for end in ends
+        if own(end, Outcome) and end.is_derived and end not in occurrences.named
+        for home in [owner for owner in owners(end) if own(owner, Procedure)][:1]
+    ]
     ends += [outcome.activity for _, outcome in study.annotated(Outcome) if outcome.activity]
     named = set(map(occurrences.canonical, ends))
 

@@ -228,6 +228,7 @@ class Rounds:
         elif test is None:
             cause, remedy = f"{what} has no way out", f"{remedy}, or draw a branch that leads on"
             findings.question(Rule.ENDLESS_LOOP, holder, "loop", cause, remedy, assumed, shown[0].element)
+            self._note_round_ends(loop, holder, is_counted=False)
         elif is_open:
             cause = f"{open_cause(test)}, and so how often {what} runs"
             remedy += f"; or give each branch's probability {IN_BRANCHES} its flow"
@@ -247,16 +248,7 @@ class Rounds:
                 self._findings.unsupported(Rule.CONFLICTING_INPUTS, holder, cause, remedy)
         self._counted[loop.head].append(loop)
         if (test := loop.test) is None:
-            ends = " or ".join(dict.fromkeys(edge.source.title for edge in loop.back))
-            if sum(e.source in loop.held for e in loop.head.incoming) > 1 and any(
-                map(_asks_about_flaws, loop.held)
-            ):
-                cause = f"the loop at {loop.head.title} has a check, and several flows that lead back"
-                how = f"counts a round each time that it goes back from {ends}"
-                remedy = "lead rework back to a merge of its own"
-                self._findings.slip(Rule.AMBIGUOUS, holder, "loop", cause, how, remedy)
-            elif len(loop.back) > 1:
-                self._findings.reading(holder, "loop", f"Each flow back from {ends} ends a round.")
+            self._note_round_ends(loop, holder, is_counted=True)
             return
         report_slips(test, self._findings, is_answered=True)
         groups = ([e for e in test.branches if (e in loop.exits) == out] for out in (True, False))
@@ -272,6 +264,23 @@ class Rounds:
                 edge.chance = None
         test.chosen_by = "shares"
         self._findings.decided.update(alone)
+
+    def _note_round_ends(self, loop: _Loop, holder: Element, is_counted: bool) -> None:
+        """For a loop with no exit, in which a flow back may be meant as an inner loop."""
+        findings, ends = self._findings, " or ".join(dict.fromkeys(edge.source.title for edge in loop.back))
+        if len(loop.back) > 1:
+            findings.reading(holder, "loop", f"Each flow back from {ends} ends a round.")
+        is_shared = sum(edge.source in loop.held for edge in loop.head.incoming) > 1
+        if is_counted and is_shared and any(map(_asks_about_flaws, loop.held)):
+            cause = f"the loop at {loop.head.title} has a check, and several flows that lead back"
+            cause += f", so it counts a round each time that it goes back from {ends}"
+            findings.reading(holder, "loop", f"T{cause[1:]}.")
+            findings.warning(Rule.AMBIGUOUS, holder, cause, "lead rework back to a merge of its own")
+        elif findings.is_screening and not is_counted and _can_be_cut_short(loop):
+            cause = f"the one round of the loop at {loop.head.title} ends at the first flow back, from {ends}"
+            cause += ", so later steps may not run and the figure can be too low"
+            remedy = "lead an inner loop back to a merge of its own, or give the rounds of the outer one"
+            findings.warning(Rule.AMBIGUOUS, holder, cause, remedy)
 
     def _unroll(self, loop: _Loop, count: int, holder: Element) -> Step:
         test, beside = loop.test, loop.test or loop.back[0].source
@@ -369,6 +378,14 @@ def _ends_one_branch(edge: Edge, head: Step, body: set[Step]) -> bool:
     )
     always = (e for step in before if step is not edge.source for e in step.outgoing if not e.is_branch)
     return any(e.target in body and e.target not in before and _drives(e) for e in always)
+
+
+def _can_be_cut_short(loop: _Loop) -> bool:
+    """Whether a check chooses among its flows back, or a decision can go back while work lies ahead."""
+    is_direct = {edge.is_branch for edge in loop.back}
+    deciding = {edge.source for edge in loop.back if edge.is_branch}
+    is_early = len(is_direct) > 1 or len(deciding) > 1
+    return len(loop.back) > 1 and (is_early or any(map(_asks_about_flaws, loop.held)))
 
 
 def _asks_about_flaws(step: Step) -> bool:

@@ -483,3 +483,32 @@ def test_a_misspelt_variable_in_a_body_of_sysml1_gets_a_warning(tmp_path):
     more = flag + node("OpaqueAction", "k", "<body>finishd = true</body>")
     path = written(tmp_path, Case("i>k k>d d>a[finished] d>b[else]", "", 0, more=more))
     assert any("about 'finished'" in found.cause for found in mbse_hra.analyze(path).diagnostics)
+
+
+@pytest.mark.parametrize(
+    ("flows", "said", "is_warned"),
+    [
+        ("i>m m>a a>d d>m[no] d>b[yes] b>m", checks("d", "a.correct"), True),
+        ("i>m m>a a>d d>m d>b b>m", "", True),
+        ("i>m m>a a>d d>c d>b b>m c>m", "", False),
+        ("i>m m>m2 m2>a a>d d>m2 d>b b>m", "", False),
+    ],
+)
+def test_screening_warns_if_a_flow_back_can_cut_the_one_round_short(tmp_path, flows, said, is_warned):
+    found = mbse_hra.screen(written(tmp_path, Case(flows, "", 0), said)).diagnostics
+    assert any("can be too low" in each.cause for each in found) == is_warned
+
+
+def test_a_link_to_the_outcome_of_a_called_procedure_means_one_run_of_it(tmp_path):
+    (tmp_path / "m.sysml").write_text(
+        f"""package M {{ private import HRA::*;
+        #procedure action def Fill {{
+            action pour {hep(0.1)} attribute spilt {{ @Outcome {{ condition = "pour.incorrect"; }} }}
+        }}
+        #procedure action def Shift {{ for n in 1..3 {{ action fill : Fill; }} }}
+        part slip {{ @BasicEvent {{ probability = 0.5; }} }}
+        #andGate part top; dependency top to slip; dependency top to Fill::spilt; }}""",
+        "utf-8",
+    )
+    (top,) = (each for each in mbse_hra.analyze(tmp_path / "m.sysml").results if each.name == "top")
+    assert top.value == pytest.approx(0.5 * 0.1)
