@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cache
 from itertools import filterfalse
 from typing import Any, NamedTuple
@@ -140,6 +140,21 @@ class _Rules:
             if count(pull) >= threshold and pull != assessed[cpc] and pull in _RATINGS[cpc]:
                 effects, moved[cpc] = effects | {cpc: pull}, (row.input("depends_on"), row.input("threshold"))
         return assessed, effects, moved
+
+
+def tried(
+    ratings: Ratings, catalogue: Catalogue, default_policy: str
+) -> Iterator[tuple[Change, Effects, Effects]]:
+    """Each of ``changes``, with the effects that it gives before and after adjustment."""
+    rules, policy = catalogue.prepared(_Rules), ratings.get("adjustment", default_policy)
+    stated = list(map(_get, rules.effects, map(ratings.get, CPCS)))
+    for place, cpc in enumerate(CPCS):
+        now = stated[place]
+        for change in _better(cpc, ratings.get(cpc, "not_used")):
+            stated[place] = _get(rules.effects[place], change.value)
+            assessed, effects, _ = rules.adjusted(policy, *stated)
+            yield change, assessed, effects
+        stated[place] = now
 
 
 def changes(ratings: Ratings, catalogue: Catalogue) -> Iterable[Change]:

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
+from functools import cache
 
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.foundation.tuples import built
 from mbse_hra.methods.catalogue import Catalogue, Row
-from mbse_hra.methods.cpcs import Conditions, Effects, any_rated, conditions, counts
+from mbse_hra.methods.cpcs import Effects, any_rated, conditions, counts, tried
 from mbse_hra.methods.distributions import NO_SPREAD, Distribution
 from mbse_hra.methods.estimate import (
     Estimate,
@@ -15,6 +17,7 @@ from mbse_hra.methods.estimate import (
     Finding,
     RatingError,
     Ratings,
+    Trials,
     capped,
     figure,
     outcome_text,
@@ -24,9 +27,14 @@ from mbse_hra.model.results import Input, Step
 # Keeps a catalogue's wild coefficient from overflowing; either end is far outside any HEP.
 _LARGEST_EXPONENT = 100.0
 
+_ByCounts = Callable[[tuple[int, int]], float]
+
 
 def control_mode(effects: Effects, catalogue: Catalogue) -> Input:
-    improved, reduced = counts(effects)
+    return _mode(*counts(effects), catalogue)
+
+
+def _mode(improved: int, reduced: int, catalogue: Catalogue) -> Input:
     return catalogue.row("cream_control_mode_grid", f"improved_{improved}.reduced_{reduced}").cells["mode"]
 
 
@@ -40,7 +48,9 @@ def basic(ratings: Ratings, catalogue: Catalogue) -> Estimate:
     if "error_factor" in ratings:
         cause = "error_factor is no input of cream-basic, whose bounds are the control mode's interval"
         raise RatingError(Finding(Rule.FOREIGN_INPUT, "error_factor", cause, "remove it"))
-    found, mode, interval, value = _basic(ratings, catalogue)
+    found = conditions(ratings, catalogue, ratings.get("default_adjustment", "hollnagel"))
+    mode = control_mode(found.effects, catalogue)
+    interval, value = _interval(mode, catalogue)
     lower, upper = interval.number("lower"), interval.number("upper")
 
     def derive() -> list[Step]:
@@ -65,21 +75,34 @@ def basic(ratings: Ratings, catalogue: Catalogue) -> Estimate:
     )
 
 
-def basic_value(ratings: Ratings, catalogue: Catalogue) -> float:
-    return _basic(ratings, catalogue)[-1]
+def basic_trials(ratings: Ratings, catalogue: Catalogue) -> Trials:
+    return _trials(ratings, catalogue, ratings.get("default_adjustment", "hollnagel"), _basic_values)
 
 
-def _basic(ratings: Ratings, catalogue: Catalogue) -> tuple[Conditions, Input, Row, float]:
-    found = conditions(ratings, catalogue, ratings.get("default_adjustment", "hollnagel"))
-    mode = control_mode(found.effects, catalogue)
+def sun_trials(ratings: Ratings, catalogue: Catalogue) -> Trials:
+    return _trials(ratings, catalogue, "none", _sun_values)
+
+
+def _trials(
+    ratings: Ratings, catalogue: Catalogue, policy: str, values: Callable[[Catalogue], _ByCounts]
+) -> Trials:
+    value, now = catalogue.prepared(values), conditions(ratings, catalogue, policy).effects
+    found = tried(ratings, catalogue, policy)
+    return value(counts(now)), [(change, value(counts(then))) for change, _, then in found if then is not now]
+
+
+def _basic_values(catalogue: Catalogue) -> _ByCounts:
+    return cache(lambda counted: _interval(_mode(*counted, catalogue), catalogue)[1])
+
+
+def _sun_values(catalogue: Catalogue) -> _ByCounts:
+    return cache(lambda counted: min(1.0, _equation_5(catalogue.row("cream_sun", "equation_5"), *counted)))
+
+
+def _interval(mode: Input, catalogue: Catalogue) -> tuple[Row, float]:
     interval = catalogue.row("cream_control_modes", str(mode.value))
     lower, upper = interval.number("lower"), interval.number("upper")
-    return found, mode, interval, min(max(math.sqrt(lower * upper), lower), upper)
-
-
-def sun_value(ratings: Ratings, catalogue: Catalogue) -> float:
-    effects = conditions(ratings, catalogue, "none").effects
-    return min(1.0, _equation_5(catalogue.row("cream_sun", "equation_5"), *counts(effects)))
+    return interval, min(max(math.sqrt(lower * upper), lower), upper)
 
 
 def _equation_5(row: Row, improved: int, reduced: int) -> float:

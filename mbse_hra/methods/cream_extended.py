@@ -8,7 +8,7 @@ from functools import cache, partial
 
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.methods.catalogue import Catalogue, Row
-from mbse_hra.methods.cpcs import EFFECTS, LEVELS, Conditions, Effects, conditions
+from mbse_hra.methods.cpcs import EFFECTS, LEVELS, Conditions, Effects, conditions, tried
 from mbse_hra.methods.cream import control_mode
 from mbse_hra.methods.estimate import (
     Estimate,
@@ -16,6 +16,7 @@ from mbse_hra.methods.estimate import (
     Finding,
     RatingError,
     Ratings,
+    Trials,
     capped,
     coded_row,
     outcome_text,
@@ -39,7 +40,7 @@ def extended(ratings: Ratings, catalogue: Catalogue) -> Estimate:
     details = {"failure_type": failure.key, "cognitive_function": function, "weighting": weighting}
     warnings = [*found.warnings(), *_guidance(failure, activity, catalogue)]
 
-    weighted = _weighted(found, function, catalogue)
+    weighted = _weighted(ratings, found.assessed, found.effects, function, catalogue)
     factors, cells = [factor for factor, _ in weighted], [cell for _, cell in weighted]
     if weighting == "control_mode":
         mode = control_mode(found.effects, catalogue)
@@ -48,7 +49,8 @@ def extended(ratings: Ratings, catalogue: Catalogue) -> Estimate:
     else:
 
         def weights(effects: Effects) -> list[float]:
-            return [factor.multiplier for factor, _ in _by_cpc(found, effects, function, catalogue)]
+            each = _weighted(ratings, found.assessed, effects, function, catalogue)
+            return [factor.multiplier for factor, _ in each]
 
         inputs = [*found.inputs(weights), *cells]
         warnings += _vague_ratings(found, function, catalogue)
@@ -78,24 +80,29 @@ def extended(ratings: Ratings, catalogue: Catalogue) -> Estimate:
     return estimate if "error_factor" in ratings else scaled(estimate, failure, multiplier)
 
 
-def extended_value(ratings: Ratings, catalogue: Catalogue) -> float:
+def trials(ratings: Ratings, catalogue: Catalogue) -> Trials:
     failure = catalogue.row("cream_failure_types", ratings["failure_type"])
-    weighted = _weighted(conditions(ratings, catalogue, "hollnagel"), failure.text("function"), catalogue)
-    return min(1.0, failure.number("nominal") * math.prod([factor.multiplier for factor, _ in weighted]))
+    function, nominal = failure.text("function"), failure.number("nominal")
+
+    def value(rated: Ratings, assessed: Effects, effects: Effects) -> float:
+        weighted = _weighted(rated, assessed, effects, function, catalogue)
+        return min(1.0, nominal * math.prod([factor.multiplier for factor, _ in weighted]))
+
+    now = conditions(ratings, catalogue, "hollnagel")
+    return value(ratings, now.assessed, now.effects), [
+        (change, value({**ratings, change.tag: change.value}, assessed, effects))
+        for change, assessed, effects in tried(ratings, catalogue, "hollnagel")
+    ]
 
 
-def _weighted(found: Conditions, function: str, catalogue: Catalogue) -> list[tuple[Factor, Input]]:
-    if found.ratings.get("weighting") != "control_mode":
-        return _by_cpc(found, found.effects, function, catalogue)
-    mode = str(control_mode(found.effects, catalogue).value)
-    cell = catalogue.row("cream_control_mode_weights", mode).input("weight")
-    return [(Factor("control mode", mode, float(cell.value)), cell)]
-
-
-def _by_cpc(
-    found: Conditions, effects: Effects, function: str, catalogue: Catalogue
+def _weighted(
+    ratings: Ratings, assessed: Effects, effects: Effects, function: str, catalogue: Catalogue
 ) -> list[tuple[Factor, Input]]:
-    weights, ratings, assessed = catalogue.prepared(_weigher), found.ratings, found.assessed
+    if ratings.get("weighting") == "control_mode":
+        mode = str(control_mode(effects, catalogue).value)
+        cell = catalogue.row("cream_control_mode_weights", mode).input("weight")
+        return [(Factor("control mode", mode, float(cell.value)), cell)]
+    weights = catalogue.prepared(_weigher)
     return [
         weights(cpc, ratings[cpc] if effect == assessed[cpc] else effect, function)[-1]
         for cpc, effect in effects.items()

@@ -51,6 +51,10 @@ class Change(NamedTuple):
     description: str
 
 
+Trials = tuple[float, Iterable[tuple[Change, float]]]
+"""For sound ratings and before any update by counts: the HEP to beat, and each change with its HEP."""
+
+
 class Estimate(NamedTuple):
     method: str
     value: float

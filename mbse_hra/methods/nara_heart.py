@@ -19,6 +19,7 @@ from mbse_hra.methods.estimate import (
     Finding,
     RatingError,
     Ratings,
+    Trials,
     capped,
     coded_row,
     figure,
@@ -75,23 +76,21 @@ def estimate(method: str, ratings: Ratings, catalogue: Catalogue) -> Estimate:
     return found if "error_factor" in ratings else scaled(found, task, multiplier)
 
 
-def value(method: str, ratings: Ratings, catalogue: Catalogue) -> float:
-    epcs, _ = _read_epcs(ratings.get("epcs", ""), catalogue.table(f"{method}_epc"), method)
-    nominal = catalogue.row(f"{method}_gtt", ratings["generic_task"]).number("nominal")
-    return min(1.0, nominal * math.prod(_effects(epcs)))
-
-
 def _effects(epcs: list[tuple[Row, float]]) -> list[float]:
     return [(row.number("max_effect") - 1) * proportion + 1 for row, proportion in epcs]
 
 
-def changes(method: str, ratings: Ratings, catalogue: Catalogue) -> Iterable[Change]:
+def trials(method: str, ratings: Ratings, catalogue: Catalogue) -> Trials:
     """Only the strongest EPC can be the best one to remove."""
     epcs, _ = _read_epcs(ratings.get("epcs", ""), catalogue.table(f"{method}_epc"), method)
-    if epcs:
-        row, _ = max(epcs, key=lambda epc: (epc[0].number("max_effect") - 1) * epc[1])
-        rest = _written([epc for epc in epcs if epc[0] is not row])
-        yield Change("epcs", rest, f"remove EPC {row.key} ({row.text('label')})")
+    nominal = catalogue.row(f"{method}_gtt", ratings["generic_task"]).number("nominal")
+    now = min(1.0, nominal * math.prod(_effects(epcs)))
+    if not epcs:
+        return now, ()
+    row, _ = max(epcs, key=lambda epc: (epc[0].number("max_effect") - 1) * epc[1])
+    rest = [epc for epc in epcs if epc[0] is not row]
+    change = Change("epcs", _written(rest), f"remove EPC {row.key} ({row.text('label')})")
+    return now, [(change, min(1.0, nominal * math.prod(_effects(rest))))]
 
 
 def listed_epcs(text: str) -> dict[str, float] | None:

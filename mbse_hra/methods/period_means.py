@@ -7,9 +7,10 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from mbse_hra.methods.catalogue import Catalogue
+from mbse_hra.methods.cpcs import changes
 from mbse_hra.methods.distributions import Distribution, between
 from mbse_hra.methods.estimate import Estimate, Ratings, figure
-from mbse_hra.methods.registry import METHODS, Improvement, assess
+from mbse_hra.methods.registry import Improvement, assess
 from mbse_hra.model.results import Step
 
 
@@ -57,7 +58,7 @@ def best_change(method: str, periods: Sequence[RatedPeriod], catalogue: Catalogu
     now = [assess(method, period.ratings, catalogue) for period in periods]
     best, lowest, tried = None, _means(periods, now)[0], set()
     for period in periods:
-        for tag, rating, text in METHODS[method].changes(period.ratings, catalogue):
+        for tag, rating, text in changes(period.ratings, catalogue):
             description = f"in '{period.name}', {text}" if tag in period.own else text
             if description in tried:
                 continue

@@ -17,6 +17,7 @@ from mbse_hra.methods.estimate import (
     Finding,
     RatingError,
     Ratings,
+    Trials,
     figure,
     multiplier_changes,
     outcome_text,
@@ -31,11 +32,9 @@ _COUNTS = ("observed_errors", "opportunities")
 
 class Definition(NamedTuple):
     estimate: Callable[[Ratings, Catalogue], Estimate]
-    changes: Callable[[Ratings, Catalogue], Iterable[Change]]
+    trials: Callable[[Ratings, Catalogue], Trials]
     source: str
     tables: tuple[str, ...]
-    value: Callable[[Ratings, Catalogue], float] | None = None
-    """The estimate's value alone, for ratings that are known to be sound. Each change is tried with it."""
 
 
 class Improvement(NamedTuple):
@@ -51,6 +50,18 @@ def _lazy(module: str, function: str, *first: str) -> Callable[[Ratings, Catalog
     return lambda *rest: found()(*first, *rest)
 
 
+def _reassessing(
+    value: Callable[[Ratings, Catalogue], float], changes: Callable[[Ratings, Catalogue], Iterable[Change]]
+) -> Callable[[Ratings, Catalogue], Trials]:
+    """For a method that has no shorter way than to work each change out from the start."""
+
+    def trials(ratings: Ratings, catalogue: Catalogue) -> Trials:
+        found = [(c, value({**ratings, c.tag: c.value}, catalogue)) for c in changes(ratings, catalogue)]
+        return value(ratings, catalogue) if found else 0.0, found
+
+    return trials
+
+
 _CPC_TABLES = ("cream_cpc_levels", "cream_cpc_dependencies")
 _EXTENDED_TABLES = (
     "cream_failure_types",
@@ -60,47 +71,51 @@ _EXTENDED_TABLES = (
 )
 
 METHODS = {
-    "direct": Definition(direct.estimate, lambda ratings, _: multiplier_changes(ratings), "the assessor", ()),
+    "direct": Definition(
+        direct.estimate,
+        _reassessing(
+            lambda *given: direct.estimate(*given).value, lambda ratings, _: multiplier_changes(ratings)
+        ),
+        "the assessor",
+        (),
+    ),
     "cream-basic": Definition(
         cream.basic,
-        cpcs.changes,
+        cream.basic_trials,
         "Hollnagel 1998",
         (*_CPC_TABLES, "cream_control_mode_grid", "cream_control_modes"),
-        cream.basic_value,
     ),
-    "cream-sun": Definition(
-        cream.sun, cpcs.changes, "Sun et al. 2012", (*_CPC_TABLES, "cream_sun"), cream.sun_value
-    ),
+    "cream-sun": Definition(cream.sun, cream.sun_trials, "Sun et al. 2012", (*_CPC_TABLES, "cream_sun")),
     "cream-bedford": Definition(
-        cream.bedford, cpcs.changes, "Bolton et al. 2021", (*_CPC_TABLES, "cream_bedford")
+        cream.bedford,
+        _reassessing(lambda *given: cream.bedford(*given).value, cpcs.changes),
+        "Bolton et al. 2021",
+        (*_CPC_TABLES, "cream_bedford"),
     ),
     "cream-extended": Definition(
         _lazy("cream_extended", "extended"),
-        cpcs.changes,
+        _lazy("cream_extended", "trials"),
         "Hollnagel 1998",
         (*_EXTENDED_TABLES, *_CPC_TABLES, "cream_control_mode_grid"),
-        _lazy("cream_extended", "extended_value"),
     ),
     **{
         name: Definition(
             _lazy("nara_heart", "estimate", name),
-            _lazy("nara_heart", "changes", name),
+            _lazy("nara_heart", "trials", name),
             source,
             (f"{name}_gtt", f"{name}_epc"),
-            _lazy("nara_heart", "value", name),
         )
         for name, source in (("nara", "Kirwan et al. 2004"), ("heart", "Williams 1986"))
     },
     "spar-h": Definition(
         _lazy("spar_h", "estimate"),
-        _lazy("spar_h", "changes"),
+        _reassessing(_lazy("spar_h", "value"), _lazy("spar_h", "changes")),
         "NUREG/CR-6883",
         ("sparh_nominal", "sparh_psf", "sparh_rules", "sparh_dependence"),
-        _lazy("spar_h", "value"),
     ),
     "therp": Definition(
         therp.estimate,
-        therp.changes,
+        _reassessing(lambda *given: therp.estimate(*given).value, therp.changes),
         "NUREG/CR-1278",
         ("therp_items", "therp_stress", "therp_extreme_stress", "therp_error_factors", "therp_dependence"),
     ),
@@ -142,13 +157,9 @@ def best_change(method: str, ratings: Ratings, catalogue: Catalogue) -> Improvem
     """None if no single change lowers the HEP. Of equal changes the first, which is the smallest, wins."""
     if not method:
         return None
-    definition = METHODS[method]
-    value_of = definition.value or (lambda *given: definition.estimate(*given).value)
-    if not (changes := list(definition.changes(ratings, catalogue))):
-        return None
-    best, lowest = None, value_of(ratings, catalogue)
-    for change in changes:
-        value = value_of({**ratings, change.tag: change.value}, catalogue)
+    best = None
+    lowest, tried = METHODS[method].trials(ratings, catalogue)
+    for change, value in tried:
         if value < lowest * (1 - 1e-12):
             best, lowest = change, value
     if best is None:

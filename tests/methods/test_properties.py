@@ -7,6 +7,7 @@ import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
+from mbse_hra.methods import cpcs
 from mbse_hra.methods.catalogue import Catalogue
 from mbse_hra.methods.cpcs import CPCS, LEVELS
 from mbse_hra.methods.estimate import shares
@@ -158,8 +159,13 @@ def test_worse_therp_ratings_never_lower_the_hep_except_as_table_20_16_has_it(ra
     assert_never_falls("therp", ratings, "stress", ["moderately_high", "extremely_high"])
 
 
-@pytest.mark.parametrize("method", [name for name, definition in METHODS.items() if definition.value])
+@pytest.mark.parametrize("method", METHODS)
 @given(data=st.data())
-def test_the_value_with_which_changes_are_tried_is_the_estimates(method, data):
-    ratings, definition = data.draw(RATINGS[method]), METHODS[method]
-    assert definition.value(ratings, TABLES) == definition.estimate(ratings, TABLES).value
+def test_each_change_that_is_tried_has_the_hep_of_a_whole_assessment(method, data):
+    ratings = data.draw(RATINGS[method])
+    now, tried = METHODS[method].trials(ratings, TABLES)
+    values = dict(tried)
+    assert not values or now == estimate(method, **ratings).value
+    # A change of a CPC may be left out only if it leaves the HEP as it is.
+    for change in cpcs.changes(ratings, TABLES) if method.startswith("cream") else values:
+        assert values.get(change, now) == estimate(method, **ratings | {change.tag: change.value}).value
