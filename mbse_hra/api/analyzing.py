@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from mbse_hra.analyses.limits import judge
@@ -38,16 +38,22 @@ class Analysis:
     @collector_paused()
     def to_json(self) -> dict[str, object]:
         """What ``analyze --format json`` prints."""
-        return {"schema": 1, **{key: [each.to_json() for each in items] for key, items in _lists(self)}}
+        return {
+            "schema": 1,
+            "results": [result.to_json() for result in self.results],
+            "verdicts": [verdict.to_json() for verdict in self.verdicts],
+            "diagnostics": [diagnostic.to_json() for diagnostic in self.diagnostics],
+        }
 
 
 def printed_json(analysis: Analysis) -> dict[str, object]:
-    """``to_json`` but for the items, which are turned into text one at a time, to save memory."""
-    return {"schema": 1, **dict(_lists(analysis))}
-
-
-def _lists(analysis: Analysis) -> Iterable[tuple[str, Sequence[Result | Verdict | Diagnostic]]]:
-    return ((key, getattr(analysis, key)) for key in ("results", "verdicts", "diagnostics"))
+    """``to_json`` with iterators for its lists, so that one item at a time is turned into text."""
+    return {
+        "schema": 1,
+        "results": map(Result.json_fields, analysis.results),
+        "verdicts": map(Verdict.to_json, analysis.verdicts),
+        "diagnostics": map(Diagnostic.to_json, analysis.diagnostics),
+    }
 
 
 def analyze(

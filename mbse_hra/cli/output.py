@@ -17,6 +17,7 @@ from mbse_hra.foundation.plain_text import log_line, printable
 from mbse_hra.foundation.progress import Progress
 
 _WARNINGS_PER_RULE = 10
+_PIECES_PER_WRITE = 20
 _QUIET_SECONDS = 1.0
 _LOG_SECONDS = 5.0
 
@@ -31,11 +32,13 @@ def print_status(text: str) -> None:
 
 @collector_paused()
 def print_json(document: object) -> None:
-    from mbse_hra.foundation.json_text import indented
+    from mbse_hra.foundation.json_text import pieces
 
-    # JSON holds no escape codes, and with color, click does not search it for them.
-    click.echo(indented(document), nl=False, color=True)
-    click.echo()
+    # All is worked out before any is printed, so that a failure leaves no half document.
+    text = [*pieces(document), "\n"]
+    for start in range(0, len(text), _PIECES_PER_WRITE):
+        # JSON holds no escape codes, and with color, click does not search it for them.
+        click.echo("".join(text[start : start + _PIECES_PER_WRITE]), nl=False, color=True)
 
 
 def print_diagnostics(diagnostics: Iterable[Diagnostic], *, every: bool = False) -> None:

@@ -207,6 +207,12 @@ class Result:
         return hashlib.sha256(text.encode("utf-8", "surrogatepass")).hexdigest()[:16]
 
     def to_json(self) -> dict[str, object]:
+        fields = self.json_fields()
+        fields["inputs"] = [item.to_json() if isinstance(item, Input) else item for item in fields["inputs"]]
+        return fields
+
+    def json_fields(self) -> dict[str, Any]:
+        """``to_json``, but a table value stays an ``Input``: results share it, and it is spelled once."""
         known, details = {self.subject: self.element}, self.details
         return {
             "id": self.id,
@@ -224,7 +230,7 @@ class Result:
             "variant": self.variant or None,
             "location": str(self.location) if self.location else None,
             "digest": self.digest,
-            "inputs": [item.to_json(known) for item in self.inputs],
+            "inputs": [item if item.via == "table" else item.to_json(known) for item in self.inputs],
             "uses": [used.id for used in self.uses],
             "details": details.whole() if isinstance(details, LazyDetails) else dict(details),
         }
