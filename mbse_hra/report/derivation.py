@@ -17,6 +17,8 @@ BOUNDS = {
     "guaranteed": "guaranteed bounds",
     "confidence": "confidence interval",
 }
+INPUT_COLUMNS = ("input", "value", "from", "place")
+USED_COLUMNS = ("element", "measure", "method", "value")
 
 
 def headline(result: Result) -> str:
@@ -34,10 +36,10 @@ def steps(result: Result) -> list[Step]:
     found = list(result.derive())
     if result.inputs:
         rows = [(i.name, show(i.value), provenance(i, result), str(i.location or "")) for i in result.inputs]
-        found.append(Step("Inputs", (), ("input", "value", "from", "place"), rows))
+        found.append(Step("Inputs", (), INPUT_COLUMNS, rows))
     if result.uses:
         used = [(r.element, r.measure, r.method, r.value) for r in result.uses]
-        found.append(Step("Results used", (), ("element", "measure", "method", "value"), used))
+        found.append(Step("Results used", (), USED_COLUMNS, used))
     return found
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cache
+from functools import lru_cache
 from typing import NamedTuple, TypeVar
 
 from mbse_hra.report.diagrams.drawing import Drawing
@@ -14,6 +14,7 @@ T = TypeVar("T")
 LISTED = 200
 """How many rows of a table, and how many derivations, the browser builds on opening the page."""
 _EMPTY = (None, "", Share(None))
+_TEXT = frozenset({str})
 
 
 class Heading(NamedTuple):
@@ -49,23 +50,46 @@ class Table(NamedTuple):
 
     def __html__(self) -> str:
         """Tables are most of a large report, and a template's loops are slow."""
-        heads, cells, texts = "", "", []
-        for head, *column in zip(self.columns, *self.rows, strict=True):
-            kinds = set(map(type, column))
-            kind = ' class="plot"' if isinstance(head, Axis) else ' class="num"' * any(map(_is_number, kinds))
-            heads += f'<th scope="col"{kind}>{html(head)}</th>'
-            cells += f"<td{kind}>%s</td>"
-            texts.append(map(escaped if kinds == {str} else html, column))
-        start = '<tr id="%s">' if self.anchors else "<tr>"
-        anchors = [map(html, self.anchors)] if self.anchors else []
-        rows = list(map(f"{start}{cells}</tr>\n".__mod__, zip(*anchors, *texts, strict=False)))
-        if len(rows) > LISTED:
-            # A browser parses the rows in a template, but neither styles nor draws them.
-            rows[LISTED:] = ("<template>", *rows[LISTED:], "</template>")
-        return (
-            f'<div class="scroll"><table aria-label="{html(self.name)}" data-shown="{self.shown}">\n'
-            f"<thead><tr>{heads}</tr></thead>\n<tbody>\n{''.join(rows)}</tbody>\n</table></div>\n"
-        )
+        cells = list(zip(self.columns, *self.rows, strict=True))
+        kinds = tuple([frozenset(map(type, column[1:])) for column in cells])
+        texts = [
+            map(escaped if each == _TEXT else html, column[1:])
+            for each, column in zip(kinds, cells, strict=True)
+        ]
+        heads, row = layout(tuple(self.columns), kinds)
+        if self.anchors:
+            row, texts = row.replace("<tr>", '<tr id="%s">'), [map(html, self.anchors), *texts]
+        return framed(self.name, heads, list(map(row.__mod__, zip(*texts, strict=False))), self.shown)
+
+
+def layout(columns: tuple[Content, ...], kinds: tuple[frozenset[type], ...]) -> tuple[str, str]:
+    """The HTML of the headings, and of a row with ``%s`` for each cell. ``kinds`` are the cells' types."""
+    is_text = _TEXT.issuperset(map(type, columns))
+    return _repeated_layout(columns, kinds) if is_text else _layout(columns, kinds)
+
+
+def _layout(columns: tuple[Content, ...], kinds: tuple[frozenset[type], ...]) -> tuple[str, str]:
+    heads = cells = ""
+    for head, each in zip(columns, kinds, strict=True):
+        kind = ' class="plot"' if isinstance(head, Axis) else ' class="num"' * any(map(_is_number, each))
+        heads += f'<th scope="col"{kind}>{html(head)}</th>'
+        cells += f"<td{kind}>%s</td>"
+    return heads, f"<tr>{cells}</tr>\n"
+
+
+# Thousands of derivations have tables of a few layouts.
+_repeated_layout = lru_cache(maxsize=256)(_layout)
+
+
+def framed(name: str, heads: str, rows: list[str], shown: int) -> str:
+    """A table, from the HTML of its headings and rows."""
+    if len(rows) > LISTED:
+        # A browser parses the rows in a template, but neither styles nor draws them.
+        rows = [*rows[:LISTED], "<template>", *rows[LISTED:], "</template>"]
+    return (
+        f'<div class="scroll"><table aria-label="{escaped(name)}" data-shown="{shown}">\n'
+        f"<thead><tr>{heads}</tr></thead>\n<tbody>\n{''.join(rows)}</tbody>\n</table></div>\n"
+    )
 
 
 class Figure(NamedTuple):
@@ -119,7 +143,7 @@ def table(
     """The table without its empty columns, or nothing if it has no rows."""
     listed = list(rows)
     used = [n for n in range(len(columns)) if any(row[n] not in _EMPTY for row in listed)]
-    kept = [[row[n] for n in used] for row in listed]
+    kept = listed if len(used) == len(columns) else [[row[n] for n in used] for row in listed]
     return [Table(name, [columns[n] for n in used], kept, shown, anchors)] if listed else []
 
 
@@ -153,6 +177,5 @@ def drawings(blocks: Sequence[Block]) -> Iterator[Drawing]:
                 yield from drawings(column)
 
 
-@cache
 def _is_number(kind: type) -> bool:
     return issubclass(kind, int | float | Share) and kind is not bool
