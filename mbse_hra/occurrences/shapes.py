@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from itertools import pairwise
 from operator import attrgetter
 
@@ -41,7 +41,7 @@ class Shape:
         self.line = lineage(*heads)
         if self.line[0] is not heads[0]:
             self.line = [heads[0], *(other for other in self.line if other is not heads[0])]
-        self.known = frozenset(self.line)
+        self.known: Container[Element] = frozenset(self.line) if len(self.line) > 1 else self.line
         self.replaced: Sequence[Element] = heads
         """The heads, and all that they redefine."""
         if len(self.line) > 1:

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Mapping
-from itertools import pairwise
 from typing import NamedTuple
 
 from mbse_hra.foundation.diagnostics import Diagnostics, closest
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.foundation.tuples import built
-from mbse_hra.sysml.graph import Annotation, Element, Kind, Tag
+from mbse_hra.sysml.graph import Annotation, Element, Kind, Tag, Value
 from mbse_hra.sysml.profile import Profile, TagDefinition
 from mbse_hra.sysml.v2.elements import Elements
 from mbse_hra.sysml.v2.libraries import STANDARD_METADATA
@@ -41,6 +40,8 @@ class MetadataReader:
         self._values = ValueReader(elements, library, diagnostics)
         self._meanings: dict[Node, _Meaning] = {}
         self._annotations: dict[Element, list[Annotation]] = defaultdict(list)
+        self._constants: dict[str, dict[str, tuple[Value, ...]]] = defaultdict(dict)
+        """By stereotype, what each text of a plain tag gives."""
         self._guesses: dict[str, str | None] = {}
         self._spellings = {
             spelling: stereotype.name
@@ -138,7 +139,7 @@ class MetadataReader:
     def _tags(self, usage: Node, stereotype: str, meaning: _Meaning) -> dict[str, Tag]:
         known = self._profile.stereotypes.get(stereotype)
         definitions = known.tags if known else {}
-        if not meaning.via and (constants := self._constant_tags(usage, definitions)):
+        if not meaning.via and (constants := self._constant_tags(usage, stereotype, definitions)):
             return constants
         given: dict[str, Node] = {}
         for member in usage.members:
@@ -168,18 +169,23 @@ class MetadataReader:
             for name, node in given.items()
         }
 
-    def _constant_tags(self, usage: Node, definitions: Mapping[str, TagDefinition]) -> dict[str, Tag]:
+    def _constant_tags(
+        self, usage: Node, stereotype: str, definitions: Mapping[str, TagDefinition]
+    ) -> dict[str, Tag]:
         """Nothing, unless every tag is plain, is given once, and is a constant."""
         members, tokens = usage.members, usage.tokens
         if not isinstance(members, PlainTags) or "tag" in [member.keyword for member in members.before]:
             return {}
-        tags, constant, words, place = {}, self._values.constant, tokens.words, tokens.location
-        for first, stop in pairwise(members.firsts):
-            name = words[first]
-            values = constant(tokens, first + 2, stop - 1, definitions.get(name))
+        tags, known = {}, self._constants[stereotype]
+        text, starts, words, firsts = tokens.text, tokens.starts, tokens.words, members.firsts
+        for first, stop, place in zip(firsts, firsts[1:], tokens.locations(firsts[:-1]), strict=False):
+            name, written = words[first], text[starts[first] : starts[stop - 1]]
+            if (values := known.get(written)) is None:
+                values = self._values.constant(tokens, first + 2, stop - 1, definitions.get(name))
+                known[written] = values
             if not values or name in tags:
                 return {}
-            tags[name] = built(Tag, (values, place(first), ()))
+            tags[name] = built(Tag, (values, place, ()))
         return tags
 
     def _subjects(self, usage: Node, stereotype: str) -> list[Element]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from array import array
 from bisect import bisect_right
+from collections.abc import Sequence
 from functools import cached_property
 from itertools import accumulate
 from pathlib import Path
@@ -57,9 +58,9 @@ class Tokens:
         pieces = _TOKEN_AND_BLANK.findall(text, first)
         # Most pieces come many times, and each is looked at once.
         words = {piece: _word(piece) for piece in set(pieces)}
-        kinds = {piece: _OWN_KINDS.get(word) or _kind(word) for piece, word in words.items()}
+        kinds = {word: _OWN_KINDS.get(word) or _kind(word) for word in words.values()} | {"": END}
         self.words = [*map(words.__getitem__, pieces), *[""] * _LOOKAHEAD]
-        self.kinds = [*map(kinds.__getitem__, pieces), *[END] * _LOOKAHEAD]
+        self.kinds = [*map(kinds.__getitem__, self.words)]
         self.starts = array("q", accumulate(map(len, pieces), initial=first))
         self.starts.extend([len(text)] * (_LOOKAHEAD - 1))
 
@@ -79,6 +80,16 @@ class Tokens:
         offset, starts = self.starts[index], self.line_starts
         line = bisect_right(starts, offset)
         return built(Location, (self.file, line, offset - starts[line - 1] + 1, self.entry))
+
+    def locations(self, indices: Sequence[int]) -> list[Location]:
+        """Those of tokens that follow each other closely, with one search for them all."""
+        file, entry, starts, found = self.file, self.entry, self.line_starts, []
+        line, last = bisect_right(starts, self.starts[indices[0]]), len(starts)
+        for offset in map(self.starts.__getitem__, indices):
+            while line < last and starts[line] <= offset:
+                line += 1
+            found.append(built(Location, (file, line, offset - starts[line - 1] + 1, entry)))
+        return found
 
     def location_at(self, offset: int) -> Location:
         line = bisect_right(self.line_starts, offset)
