@@ -31,10 +31,11 @@ _ByCounts = Callable[[tuple[int, int]], float]
 
 
 def control_mode(effects: Effects, catalogue: Catalogue) -> Input:
-    return _mode(*counts(effects), catalogue)
+    return _mode(counts(effects), catalogue)
 
 
-def _mode(improved: int, reduced: int, catalogue: Catalogue) -> Input:
+def _mode(counted: tuple[int, int], catalogue: Catalogue) -> Input:
+    improved, reduced = counted
     return catalogue.row("cream_control_mode_grid", f"improved_{improved}.reduced_{reduced}").cells["mode"]
 
 
@@ -92,7 +93,7 @@ def _trials(
 
 
 def _basic_values(catalogue: Catalogue) -> _ByCounts:
-    return cache(lambda counted: _interval(_mode(*counted, catalogue), catalogue)[1])
+    return cache(lambda counted: _interval(_mode(counted, catalogue), catalogue)[1])
 
 
 def _sun_values(catalogue: Catalogue) -> _ByCounts:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple, TypeVar
 
@@ -78,7 +78,7 @@ def _layout(columns: tuple[Content, ...], kinds: tuple[frozenset[type], ...]) ->
 
 
 # Thousands of derivations have tables of a few layouts.
-_repeated_layout = lru_cache(maxsize=256)(_layout)
+_repeated_layout: Callable[..., tuple[str, str]] = lru_cache(maxsize=256)(_layout)
 
 
 def framed(name: str, heads: str, rows: list[str], shown: int) -> str:
