@@ -40,7 +40,7 @@ def describe(name: str) -> Description:
                 for f in info.features
                 if f.declared_by != "Statement"
             }
-            _, _, source, tables, _ = METHODS[info.method]
+            _, _, source, tables = METHODS[info.method]
             return Description(info.method, info.name, source, info.documentation, inputs, tables)
     for table in table_names():
         if fold(name) == fold(table):
