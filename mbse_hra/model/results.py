@@ -26,6 +26,7 @@ and ``confidence`` the value itself is known only to lie between them.
 
 # Tags that change no number, and so are no input.
 _NOT_INPUTS = frozenset({"rationale", "epc_rationales", "parameters", "governing", "limit"})
+_SHARED = ("table", "inherited")
 _NO_SCALARS = (Element, tuple)
 
 
@@ -212,7 +213,7 @@ class Result:
         return fields
 
     def json_fields(self) -> dict[str, Any]:
-        """``to_json``, but a table value stays an ``Input``: results share it, and it is spelled once."""
+        """``to_json``, but an input that results share stays an ``Input``, so that it is spelled once."""
         known, details = {self.subject: self.element}, self.details
         return {
             "id": self.id,
@@ -230,7 +231,7 @@ class Result:
             "variant": self.variant or None,
             "location": str(self.location) if self.location else None,
             "digest": self.digest,
-            "inputs": [item if item.via == "table" else item.to_json(known) for item in self.inputs],
+            "inputs": [item if item.via in _SHARED else item.to_json(known) for item in self.inputs],
             "uses": [used.id for used in self.uses],
             "details": details.whole() if isinstance(details, LazyDetails) else dict(details),
         }

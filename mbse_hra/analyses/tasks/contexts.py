@@ -10,7 +10,6 @@ from typing import NamedTuple
 from mbse_hra.analyses.study import Study
 from mbse_hra.analyses.tasks.assessed import assessments
 from mbse_hra.foundation.rule_ids import Rule
-from mbse_hra.foundation.tuples import built
 from mbse_hra.methods.cpcs import CPCS
 from mbse_hra.model.annotations import own
 from mbse_hra.model.classes import Action, Activity, Context, Cream, Element, Package
@@ -49,6 +48,7 @@ class Contexts:
         self._around: dict[tuple[bool, Element | None], dict[Element, _Layer]] = defaultdict(dict)
         self._where_written: dict[Element, _Layer] = {}
         self._by_callers: dict[Element, _Layer] = {}
+        self._handed_down: dict[Input, Input] = {}
 
     def of(
         self, element: Element, assessment: Cream | None = None, overrides: Mapping[str, Input] | None = None
@@ -82,12 +82,18 @@ class Contexts:
         for tag in filter(merged.__contains__, _TAGS):
             if isinstance(item := merged[tag], Input):
                 handed_down = item.element is not element and item.via in ("model", "worksheet")
-                found[tag] = built(Input, (*item[:2], "inherited", *item[3:])) if handed_down else item
+                found[tag] = self._inherited(item) if handed_down else item
             else:
                 item(element)
                 whole = False
         adjustment = found.pop("adjustment", None)
         return ResolvedContext(found, adjustment) if whole else None
+
+    def _inherited(self, item: Input) -> Input:
+        """One object for all the tasks in a context, so that outputs can spell it once."""
+        if (found := self._handed_down.get(item)) is None:
+            found = self._handed_down[item] = item._replace(via="inherited")
+        return found
 
     def stated(self, element: Element) -> _Layer:
         """The element's Context over those that it is based on. Reports a broken chain."""

@@ -25,8 +25,8 @@ class Derivation(NamedTuple):
 
 
 def derivations(results: Sequence[Result], links: Links) -> Iterator[Derivation]:
-    # A table value is one object, however many results rest on it, and they keep it alive.
-    table_values: dict[int, str] = {}
+    # A table value or a context's rating is one object, however many results rest on it and keep it alive.
+    shared_rows: dict[int, str] = {}
     for result in results:
         name = title(result, links) + (f" in variant {result.variant}" if result.variant else "")
         key, subject = anchor("r", result.id), result.subject
@@ -37,13 +37,13 @@ def derivations(results: Sequence[Result], links: Links) -> Iterator[Derivation]
             f"<summary>{html(name)} <small>{html(headline(result))}</small></summary>\n",
             f'<p class="note">{html(result.element)}{declared} · input digest {result.digest}</p>\n',
             f"<p>{html(subject.documentation)}</p>\n" if subject.documentation else "",
-            *_steps(result, links, table_values),
+            *_steps(result, links, shared_rows),
             "</details>\n",
         )
         yield Derivation(key, "".join(parts))
 
 
-def _steps(result: Result, links: Links, table_values: dict[int, str]) -> Iterator[str]:
+def _steps(result: Result, links: Links, shared_rows: dict[int, str]) -> Iterator[str]:
     for step in result.derive():
         yield f"<h3>{escaped(step.title)}</h3>\n"
         if lines := "\n".join(map(html, step.lines)):
@@ -51,10 +51,7 @@ def _steps(result: Result, links: Links, table_values: dict[int, str]) -> Iterat
         if step.rows:
             yield html(Table(step.title, step.columns, step.rows[:_MOST_ROWS], _SHOWN)) + _rest(step.rows)
     if result.inputs:
-        rows = [
-            table_values.get(id(item)) or _input_row(item, result, links, table_values)
-            for item in result.inputs[:_MOST_ROWS]
-        ]
+        rows = [_input_row(item, result, links, shared_rows) for item in result.inputs[:_MOST_ROWS]]
         yield f"<h3>Inputs</h3>\n{framed('Inputs', _INPUT_HEADS, rows, _SHOWN)}{_rest(result.inputs)}"
     if result.uses:
         used = [(links.result(r, r.element), r.measure, r.method, r.value) for r in result.uses[:_MOST_ROWS]]
@@ -62,7 +59,10 @@ def _steps(result: Result, links: Links, table_values: dict[int, str]) -> Iterat
         yield f"<h3>Results used</h3>\n{html(table)}{_rest(result.uses)}"
 
 
-def _input_row(item: Input, result: Result, links: Links, table_values: dict[int, str]) -> str:
+def _input_row(item: Input, result: Result, links: Links, shared_rows: dict[int, str]) -> str:
+    is_shared = item.via in ("table", "inherited") and item.element is not result.subject
+    if is_shared and id(item) in shared_rows:
+        return shared_rows[id(item)]
     place = html(links.place(item.location)) if item.location else ""
     row = _INPUT_ROW % (
         escaped(item.name),
@@ -70,8 +70,8 @@ def _input_row(item: Input, result: Result, links: Links, table_values: dict[int
         escaped(provenance(item, result)),
         place,
     )
-    if item.via == "table":
-        table_values[id(item)] = row
+    if is_shared:
+        shared_rows[id(item)] = row
     return row
 
 
