@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import count
 
 from mbse_hra.exchange.study.revising import revise
@@ -65,9 +65,11 @@ def lay_over(
         while element.id in taken:
             element.id += " (study)"
         taken.add(element.id)
-        for step in element.sources if element.kind is Kind.ALLOCATE else ():
+        for step, performers in _performed(element):
             if step.kind in _PERFORMED and step not in ours:
-                step.performers = list(dict.fromkeys((*step.performers, *element.targets)))
+                # A reader takes the owner for the performer only where nothing else is said.
+                stated = (performer for performer in step.performers if performer is not step.owner)
+                step.performers = list(dict.fromkeys((*stated, *performers)))
     for package in packages:
         if not is_study_package(package):
             package.annotations = [*package.annotations, Annotation(STUDY_PACKAGE, {}, package.location)]
@@ -77,6 +79,14 @@ def lay_over(
         _follow(everything, successors, diagnostics)
     pass_on_gaps(everything)
     return graph, packages
+
+
+def _performed(element: Element) -> list[tuple[Element, Sequence[Element]]]:
+    """The steps that an allocation or a ``perform`` gives performers."""
+    if element.kind is Kind.ALLOCATE:
+        return [(step, element.targets) for step in element.sources]
+    is_performed = element.metaclass == "perform" and element.owner in element.performers
+    return [(step, element.performers) for step in element.generals[:1] if is_performed]
 
 
 def _replace_earlier(

@@ -27,7 +27,9 @@ def read_overrides(elements: Elements) -> None:
             element.definition, element.generals = None, ()  # It only names what is connected.
         elif element.kind is Kind.SATISFY and element.children:
             _satisfy_body(node, element, elements)
-        elif element.kind in _USAGES and _PORTIONS.intersection(node.modifiers):
+        elif element.kind in (*_USAGES, Kind.OTHER) and _PORTIONS.intersection(
+            (node.keyword, *node.modifiers)
+        ):
             _portion(element, reuse)
         elif element.kind in (Kind.PART, Kind.BLOCK) and "variation" in node.modifiers:
             add_gap(element, "it is a variation, and no variant is chosen")

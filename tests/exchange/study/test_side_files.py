@@ -414,3 +414,66 @@ def test_an_id_that_counts_a_position_is_refused_once_the_namesakes_change(tmp_p
     assert (values(model, written), warnings_of(model, written)) == ({"move": 0.1}, [])
     (error,) = errors_of(values, sysml(f"action def A {{ action {steps}; }}"), written)
     assert "namesakes or neighbours have changed" in error.cause
+
+
+PUMPS = """part def Pump {
+        #parameter attribute wear : Real default 0.01;
+        #orGate part lost {
+            part stops { @BasicEvent { parameters = "probability = wear"; } }
+            action isolated { @Direct { hep = 0.1; } }
+        }
+    }
+    part p1 : Pump;
+    #orGate part first1; dependency first1 to p1::lost;
+    action def Read { in attribute k : Real default 0.1 { @Parameter; }
+        @Direct { parameters = "hep = k"; } }"""
+
+
+@pytest.mark.parametrize("form", ["sysml2", "papyrus"])
+@pytest.mark.parametrize(
+    ("body", "lost"),
+    [
+        ("part :>> lost { action :>> isolated { @Direct { hep = 0.5; } } }", 1 - 0.99 * 0.5),
+        ("part e { @BasicEvent { probability = 0.5; } } dependency lost to e;", 1 - 0.99 * 0.9 * 0.5),
+    ],
+)
+def test_what_a_study_says_inside_its_own_usage_holds_there_alone(tmp_path, sysml, side, form, body, lost):
+    convert(sysml(PUMPS), form, model := tmp_path / "converted")
+    study = side(f"part p3 : P::Pump {{ {body} }} #orGate part third; dependency third to p3::lost;")
+    laid_over = values(model, study)
+    annotate(model, study, in_place=True)
+    for found in (laid_over, values(model)):
+        assert (found["first1"], found["third"]) == pytest.approx((1 - 0.99 * 0.9, lost))
+
+
+@pytest.mark.parametrize(
+    ("said", "lost"),
+    [
+        ("part p3 : P::Pump { action :>> lost.isolated { @Direct { hep = 0.5; } } }", 1 - 0.99 * 0.5),
+        ("#parameter attribute wear = 0.7; part p3 : P::Pump { attribute :>> wear = 0.2; }", 1 - 0.8 * 0.9),
+    ],
+)
+def test_a_name_in_a_usage_means_its_inherited_member(sysml, side, said, lost):
+    study = side(f"{said} #orGate part third; dependency third to p3::lost;")
+    assert values(sysml(PUMPS), study)["third"] == pytest.approx(lost)
+
+
+def test_an_argument_of_a_study_s_call_goes_by_its_name(sysml, side):
+    assert values(sysml(PUMPS), side("action t : P::Read { in k = 0.5; }"))["t"] == 0.5
+    (error,) = errors_of(values, sysml(PUMPS), side("action t : P::Read { in other = 0.5; }"))
+    assert "has no parameter 'other'" in error.cause
+
+
+def test_a_value_that_holds_only_for_a_time_is_refused(sysml, side):
+    said = "part p3 : P::Pump { timeslice t { attribute :>> wear = 0.5; } }"
+    said += "#orGate part g; dependency g to p3::lost;"
+    assert "only for a time" in errors_of(values, sysml(PUMPS), side(said))[0].cause
+    assert "only for a time" in errors_of(values, sysml(PUMPS + said))[0].cause
+
+
+def test_a_person_of_the_study_can_perform_the_model_s_steps(plant, side):
+    study = side("""metadata Direct about Plant::'Drain tank'::close { hep = 0.2; }
+        #human part clerk { perform Plant::'Drain tank'::close; }
+        requirement r { @Limit { maximum = 0.1; } } satisfy r by clerk;""")
+    annotate(plant, study, in_place=True)
+    assert [(v.status, v.result.value) for v in analyze(plant).verdicts] == [("fail", 0.2)]
