@@ -54,6 +54,7 @@ def lay_over(
     graph = Graph([element for element in elements if element.owner is None])
     packages = [own[root] for root in statements.roots]
     successors = _replace_earlier(graph, packages, said, diagnostics)
+    _check_names(graph, packages, diagnostics)
     for element in ours.intersection(said):
         element.annotations = [*element.annotations, *said.pop(element)]
     revise(said, own.values(), diagnostics)
@@ -79,6 +80,19 @@ def lay_over(
         _follow(everything, successors, diagnostics)
     pass_on_gaps(everything)
     return graph, packages
+
+
+def _check_names(graph: Graph, packages: list[Element], diagnostics: Diagnostics) -> None:
+    """A binding to a parameter and a path through a usage go by qualified name, which must be unique."""
+    tops = [top for root in graph.roots for top in ([root] if root.name else root.children)]
+    for package in packages:
+        taken = {member.name for top in tops if top.name == package.name for member in top.children}
+        for member in package.children:
+            inside = Graph([member]).walk() if member.name and member.name in taken else ()
+            if any(e.kind is Kind.ATTRIBUTE or e.definition or e.generals for e in inside):
+                cause = f"the model has a '{package.name}::{member.name}' too"
+                remedy = "give this, or the study's package, another name"
+                diagnostics.error(Rule.DUPLICATE, member.location, cause, remedy)
 
 
 def _performed(element: Element) -> list[tuple[Element, Sequence[Element]]]:

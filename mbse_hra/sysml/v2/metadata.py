@@ -203,7 +203,10 @@ class MetadataReader:
             if subject is not None:
                 self._values.check_unique(subject, reference, usage)
                 subjects.append(self._elements.demand(subject))
-                if len(path := self._elements.path(reference, usage.owner)) > 1 and path[-1].owner:
+                path = self._elements.path(reference, usage.owner)
+                if len(path) == 1 and (heir := self._heir(reference, usage.owner)):
+                    path = [heir, *path]
+                if len(path) > 1 and path[-1].owner:
                     cause = (
                         f"'{reference}' is inherited from '{path[-1].owner.name}', "
                         f"so this {stereotype} holds wherever that is used"
@@ -215,6 +218,15 @@ class MetadataReader:
                 at = usage.tokens.location(reference.token)
                 self._diagnostics.error(Rule.UNRESOLVED_REFERENCE, at, cause, self._remedy(reference, usage))
         return list(dict.fromkeys(subjects))
+
+    def _heir(self, reference: Reference, scope: Node | None) -> Element | None:
+        """The element around a name, if the name starts with a member that this only inherits."""
+        home = self._names.path(reference, scope)[0].owner
+        while scope is not None and scope is not home:
+            if home in self._names.lineage(scope):
+                return self._elements.of.get(scope)
+            scope = scope.owner
+        return None
 
     def _remedy(self, reference: Reference, usage: Node) -> str:
         path = self._names.path(reference, usage.owner)

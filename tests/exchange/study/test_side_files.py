@@ -477,3 +477,16 @@ def test_a_person_of_the_study_can_perform_the_model_s_steps(plant, side):
         requirement r { @Limit { maximum = 0.1; } } satisfy r by clerk;""")
     annotate(plant, study, in_place=True)
     assert [(v.status, v.result.value) for v in analyze(plant).verdicts] == [("fail", 0.2)]
+
+
+def test_an_element_of_the_study_cannot_have_the_qualified_name_of_one_of_the_model(sysml, write):
+    said = "#HRA::parameter attribute slip = 0.4; metadata HRA::Direct about P::a { hep = slip; }"
+    (error,) = errors_of(values, sysml(RATED), write("s.sysml", f"package P {{ {said} }}"))
+    assert "the model has a 'P::slip' too" in error.cause
+
+
+def test_metadata_about_a_member_that_the_usage_around_it_inherits_is_warned_of(sysml, side):
+    said = "part p3 : P::Pump { metadata AndGate about lost; }"
+    assert "holds wherever that is used" in warnings_of(sysml(PUMPS), side(said))[0]
+    said = "part p3 : Pump { metadata Waiver about lost; }"
+    assert "holds wherever that is used" in warnings_of(sysml(PUMPS + said))[0]
