@@ -6,7 +6,7 @@ model, or contradict another file of the study. CSV keeps no such record.
 
 from __future__ import annotations
 
-from collections.abc import Container, Sequence
+from collections.abc import Container, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -14,15 +14,38 @@ from mbse_hra.exchange.worksheet.cells import comparable, digest, from_cell, to_
 from mbse_hra.exchange.worksheet.columns import FEATURES, TASK_TAGS, method_name, rated_tags
 from mbse_hra.exchange.worksheet.epcs import Rated, as_rows
 from mbse_hra.exchange.worksheet.names import Names
-from mbse_hra.foundation.diagnostics import Diagnostics, InputError
+from mbse_hra.exchange.worksheet.reading import Row
+from mbse_hra.foundation.diagnostics import Diagnostics, InputError, Location, refusal
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.model.annotations import own, tags
-from mbse_hra.model.classes import Assessment, Element, HumanTask, Statement
+from mbse_hra.model.classes import Assessment, Automated, Element, HumanTask, Statement
 from mbse_hra.model.inheritance import assessments
 from mbse_hra.model.navigation import label
 from mbse_hra.model.reflection import Feature
 
-REWRITE = "write the workbook again, with this one after --with; if this cell is meant, type it again there"
+REWRITE = (
+    "to use the sheet's value, as for a cell set back after `annotate`, type it into a new workbook: "
+    "`mbse-hra worksheet MODEL --with THIS.xlsx -o NEW.xlsx`"
+)
+CHECK = "make sure that the sheet has all that should hold"
+
+
+def gives_way(what: str, value: object) -> str:
+    """The cause of a warning, for a cell that is as it was written while the model is not."""
+    now = f"'{value}'" if value != "" else "none"
+    return f"the model now has {now} as {what}, and that counts, since this cell is as it was first written"
+
+
+def report_overruled(what: str, value: object, is_list: bool, at: Location, problems: Diagnostics) -> None:
+    """For a cell that both have changed. A list may still hold entries that nobody meant to keep."""
+    counts = "the sheet's list was edited too, and counts whole" if is_list else "this edited cell counts"
+    report = problems.warning if is_list else problems.note
+    report(Rule.FILE_CHANGED, at, f"the model now has '{value}' as {what}, but {counts}", CHECK)
+
+
+def report_restored(what: str, at: Location, problems: Diagnostics) -> None:
+    cause = f"the model has lost what this row says of '{what}', as by `strip`, and the row puts it back"
+    problems.warning(Rule.FILE_CHANGED, at, cause, "if it was removed on purpose, delete the row")
 
 
 def model_record(task: Element, stored: Element | None, method: str, names: Names) -> dict[str, str]:
@@ -34,6 +57,31 @@ def model_record(task: Element, stored: Element | None, method: str, names: Name
             record["method"] = digest(method)
         record |= _digests(_stated(stored, method), names)
     return record
+
+
+def names_record(cells: Mapping[str, object]) -> dict[str, str]:
+    return {
+        column: digest(str(cells[column]).casefold()) for column in ("name", "activity") if column in cells
+    }
+
+
+def check_names(row: Row) -> None:
+    """A row goes by its id, far from the name that people read, and a sort can part the two."""
+    was = row.snapshot.of_the_model
+    if not any(c in row.cells for c in ("id", "element")) or not (
+        "method" in row.cells or row.snapshot.method
+    ):
+        return
+    if (
+        was.get("row") == digest(row.text("id"), row.text("element"))
+        or not {"id", "element"} <= row.columns.keys()
+    ):
+        for column, now in names_record({column: row.text(column) for column in row.cells}).items():
+            if was.get(column, now) != now:
+                meant = row.text("element") or row.text("id")
+                cause = f"row {row.place.line} was written for '{meant}', and its {column} has been changed"
+                remedy = "undo that, or a sort that left out columns; to go by the name, clear element and id"
+                raise refusal(Rule.AMBIGUOUS, row.at(column), cause, remedy)
 
 
 def edited(
@@ -55,6 +103,9 @@ def _edited(
 ) -> tuple[Rated, bool]:
     row, method, snapshot = rated.row, rated.method, rated.row.snapshot
     if not method and FEATURES.keys().isdisjoint(row.cells):
+        if snapshot.of_the_model and not snapshot.method and (now_method := _own_methods(task, study)):
+            cause = gives_way(f"the method of '{label(task)}'", now_method)
+            problems.warning(Rule.FILE_CHANGED, row.at("method"), cause, REWRITE)
         return rated, bool(snapshot.method)
     was, stated = snapshot.of_the_model, _stated(task, method)
     places = {tag: annotation.place(tag) for annotation in stated for tag in tags(annotation)}
@@ -62,10 +113,14 @@ def _edited(
     silent = elsewhere.difference(row.cells)
     # The ratings of a model that has been stripped since are now the study's.
     had_own = not FEATURES.keys().isdisjoint(was) or ("method" in was and not snapshot.inherits)
-    is_stripped = had_own and not (stated or own(task, Assessment))
-    is_edited = is_stripped or was.get("row") != digest(row.text("id"), row.text("element"))
+    is_stripped = had_own and not (stated or assessments(task) or own(task, Automated))
+    is_its_own = was.get("row") == digest(row.text("id"), row.text("element"))
+    if is_stripped and is_its_own and was.get("method") == digest(method):
+        report_restored(label(task), row.place, problems)
+    is_edited = is_stripped or not is_its_own
     if not is_edited:
-        same, inherited = _unedited(rated, task, was, names)
+        shown, inherited = _shown(rated, task, was, names)
+        same = inherited | {tag for tag in row.columns if tag in FEATURES and shown.get(tag) == was.get(tag)}
         is_same_method = was.get("method") == digest(method) if method else not snapshot.method
         is_edited = not is_same_method or bool((row.columns.keys() & FEATURES.keys()) - same)
         now = _digests(stated, names)
@@ -80,39 +135,58 @@ def _edited(
             same &= TASK_TAGS
         silent |= same - (inherited - now.keys())
         moved = [tag for tag in moved if tag in same and tag not in elsewhere]
+        texts = _texts(stated, names)
         if is_same_method and is_gone:
-            at = assessment.location if assessment else None
-            moved = [] if at and at.file in study else ["method"]
-        if moved:
-            counts = "the edited row" if is_edited and moved == ["method"] else "the model"
-            cause = (
-                f"the model has changed the {', '.join(moved)} of '{label(task)}' since this sheet was "
-                f"written, and {counts} counts"
-            )
-            problems.warning(Rule.FILE_CHANGED, row.at(moved[0]), cause, REWRITE)
+            at, moved = assessment.location if assessment else None, []
+            if not (at and at.file in study):
+                methods = " and ".join(map(method_name, assessments(task)))
+                source = "inherited " if methods and not assessment else ""
+                cause = gives_way(f"the {source}method of '{label(task)}'", methods)
+                if is_edited:
+                    cause = f"the model no longer rates '{label(task)}' by {method}, but this row counts"
+                problems.warning(Rule.FILE_CHANGED, row.at("method"), cause, CHECK if is_edited else REWRITE)
+        if is_same_method and "epcs" in was.keys() & now.keys() and "epcs" not in row.columns:
+            cause = f"the sheets have no EPCs of '{label(task)}' and no column epcs, so the model's hold"
+            remedy = "to take them away, keep that column and clear its cell"
+            problems.warning(Rule.MISSING_INPUT, row.place, cause, remedy)
+        for tag in moved:
+            cause = gives_way(f"the {tag} of '{label(task)}'", texts.get(tag, ""))
+            problems.warning(Rule.FILE_CHANGED, row.at(tag), cause, REWRITE)
+        for tag in sorted((row.columns.keys() & now.keys()) - same):
+            what = f"the {tag} of '{label(task)}'"
+            if tag in elsewhere and tag in was and tag not in shown:
+                cause = f"this cell was cleared, but {places[tag]} gives {what}"
+                problems.error(Rule.CONFLICTING_INPUTS, row.at(tag), cause, "make the two agree")
+            elif tag not in elsewhere and now[tag] not in (was.get(tag), shown.get(tag)):
+                is_list = tag in was and tag in shown and (FEATURES[tag].many or tag == "epcs")
+                report_overruled(what, texts[tag], is_list, row.at(tag), problems)
     if silent:
         cells = {name: cell for name, cell in row.cells.items() if name not in silent}
         row = row._replace(cells=cells, columns={c: at for c, at in row.columns.items() if c not in silent})
     return rated._replace(row=row, epcs=None if "epcs" in silent else rated.epcs), is_edited
 
 
-def _unedited(rated: Rated, task: Element, was: dict[str, str], names: Names) -> tuple[set[str], set[str]]:
-    """The columns that are as the model had them, and those among them that show what the task inherits."""
-    row = rated.row
-    same = (row.columns.keys() & FEATURES.keys()).difference(row.cells, was)
-    inherited = set()
+def _shown(rated: Rated, task: Element, was: dict[str, str], names: Names) -> tuple[dict[str, str], set[str]]:
+    """A digest of each filled cell, and the columns that still show what the task inherited."""
+    row, shown, inherited = rated.row, {}, set()
     for tag in row.cells.keys() & FEATURES.keys():
         feature, has_rows = FEATURES[tag], tag == "epcs" and bool(rated.epcs)
+        shown[tag] = "unreadable"
         with suppress(InputError):
             text = comparable(feature, row.cells[tag])
             if was.get(tag) != digest(text) and (value := from_cell(row, feature, task, names)) is not None:
                 text = comparable(feature, to_cell(feature, value, names))
-            if tag in was:
-                listed = sorted(rated.epcs or as_rows(text, ())) if tag == "epcs" else []
-                same.update([tag] if was[tag] == (digest(*listed) if listed else digest(text)) else ())
-            elif not has_rows and row.snapshot.has(tag, text):
+            listed = sorted(rated.epcs or as_rows(text, ())) if tag == "epcs" else []
+            shown[tag] = digest(*listed) if listed else digest(text)
+            if tag not in was and not has_rows and row.snapshot.has(tag, text):
                 inherited.add(tag)
-    return same | inherited, inherited
+    return shown, inherited
+
+
+def _own_methods(task: Element, study: Container[str]) -> str:
+    """Those that the model's files give it."""
+    found = (a for a in task.annotations if isinstance(a, Assessment))
+    return " and ".join(method_name(a) for a in found if not (a.location and a.location.file in study))
 
 
 def _stated(task: Element, method: str) -> list[Statement]:
@@ -123,15 +197,24 @@ def _stated(task: Element, method: str) -> list[Statement]:
     ]
 
 
+def _texts(annotations: Sequence[Statement], names: Names) -> dict[str, str]:
+    return {
+        feature.name: comparable(
+            feature, to_cell(feature, _twins(feature, values[feature.name], names), names)
+        )
+        for annotation in annotations
+        for values in [tags(annotation)]
+        for feature in rated_tags(type(annotation))
+        if feature.name in values
+    }
+
+
 def _digests(annotations: Sequence[Statement], names: Names) -> dict[str, str]:
-    found = {}
-    for annotation in annotations:
-        values = tags(annotation)
-        for feature in (feature for feature in rated_tags(type(annotation)) if feature.name in values):
-            text = comparable(feature, to_cell(feature, _twins(feature, values[feature.name], names), names))
-            listed = as_rows(text, values.get("epc_rationales", ())) if feature.name == "epcs" else []
-            if text:
-                found[feature.name] = digest(*sorted(listed)) if listed else digest(text)
+    texts = _texts(annotations, names)
+    found = {tag: digest(text) for tag, text in texts.items() if text}
+    reasons = [reason for a in annotations for reason in tags(a).get("epc_rationales", ())]
+    if "epcs" in found and (listed := as_rows(texts["epcs"], reasons)):
+        found["epcs"] = digest(*sorted(listed))
     return found
 
 

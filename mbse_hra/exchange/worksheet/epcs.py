@@ -199,4 +199,5 @@ class _Index:
             for key in {key.casefold() for key in (*endings, entry.row.text("id"), entry.row.text("task"))}:
                 self._by_name[key].append(number)
         found = self._by_name.get(name.casefold(), [])
+        found = [number for number in found if self._rated[number].row.text("name") == name] or found
         return self._in_file(found, row) or found

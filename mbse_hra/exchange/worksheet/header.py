@@ -93,6 +93,11 @@ def check_header(grid: Grid, header: Header, diagnostics: Diagnostics) -> None:
             diagnostics.error(Rule.UNKNOWN_TAG, at, f"a worksheet has no column '{text}'", remedy)
         elif not text.startswith("#"):
             unread[at] = text
+    first, last = min(header.line.cells), max(header.line.cells)
+    for column in sorted(c for c in filled.difference(header.line.cells) if first < c < last):
+        cause = f"column {column} has no heading, and so is not read"
+        remedy = "give it its name; a column of your own starts with #"
+        diagnostics.warning(Rule.DROPPED_INPUT, grid.at(row, column), cause, remedy)
     if unread:
         cause = f"these columns are not read: {', '.join(list(unread.values())[:20])}"
         remedy = "if one holds ratings, give it the name that `mbse-hra worksheet` writes"

@@ -20,7 +20,7 @@ from mbse_hra.exchange.worksheet.columns import (
     method_name,
     rated_tags,
 )
-from mbse_hra.exchange.worksheet.edits import edited
+from mbse_hra.exchange.worksheet.edits import check_names, edited
 from mbse_hra.exchange.worksheet.epcs import Epc, Rated, revised_rationales, with_epcs
 from mbse_hra.exchange.worksheet.former_names import FormerNames
 from mbse_hra.exchange.worksheet.grid import Grid
@@ -137,6 +137,7 @@ def _match(row: Row, matcher: Matcher, diagnostics: Diagnostics) -> Rated:
             # Anything less is a heading or a remark between the rows.
             diagnostics.extend(found._replace(severity="warning") for found in error.diagnostics)
     try:
+        check_names(row)
         return Rated(row, task, _method(row))
     except InputError as error:
         diagnostics.extend(

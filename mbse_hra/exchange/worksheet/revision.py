@@ -92,8 +92,10 @@ class Reviser:
 
     @staticmethod
     def _knows_source(row: Row) -> bool:
-        """A written row that has lost its snapshot still says that it inherits, though not what."""
-        return bool(row.snapshot_text) or "inherited_from" not in row.cells
+        """A written row that has lost its snapshot may show inherited ratings, and cannot say which."""
+        if "inherited_from" in row.columns:
+            return bool(row.snapshot_text) or "inherited_from" not in row.cells
+        return bool(row.snapshot_text) or row.columns.keys().isdisjoint(("calls", "follows", "precedes"))
 
     def _value(self, row: Row, feature: Feature, inherited: Inherited | None) -> Any:
         if inherited is not None and shows(row, feature, inherited.value, self._names):

@@ -32,7 +32,7 @@ from mbse_hra.exchange.worksheet.narrowing import (
 from mbse_hra.exchange.worksheet.neighbours import Neighbours, documentation
 from mbse_hra.exchange.worksheet.reading import HELP_SHEETS, has_ratings, read_grids, read_rows
 from mbse_hra.exchange.worksheet.rows import SheetRow, describe, sheet_rows
-from mbse_hra.foundation.diagnostics import Diagnostics, InputError, Location, refusal
+from mbse_hra.foundation.diagnostics import Diagnostic, Diagnostics, InputError, Location, refusal
 from mbse_hra.foundation.files import read_bytes
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.model.classes import Activity, Element, Model
@@ -109,8 +109,21 @@ def _withdrawn(study: Difference) -> set[str]:
     return {c.target.id for c in changes if c.tags is None} - {change.target.id for change in added}
 
 
-def unfinished_work(path: Path, rows: Sequence[SheetRow]) -> list[str]:
-    """What a file of the study holds that says nothing yet, and that these rows therefore lack."""
+def unfinished_work(path: Path, rows: Sequence[SheetRow], found: Iterable[Diagnostic]) -> list[str]:
+    """What a file of the study holds that says nothing yet, and that these rows therefore lack.
+
+    ``found`` is what reading the study reported.
+    """
+    places = (
+        at
+        for problem in found
+        if problem.severity == "warning" and (at := problem.location) and at.line and at.entry
+        if problem.rule is Rule.DROPPED_INPUT
+        or (problem.rule is Rule.FOREIGN_INPUT and at.entry == EPC_SHEET)
+    )
+    unused = [
+        f"row {at.line} of the sheet {at.entry}" for at in places if Path(at.file).resolve() == path.resolve()
+    ]
     unread = Diagnostics()
     grids = [grid for grid in read_grids(path, unread) if grid.place.entry not in HELP_SHEETS]
     others = [grid for grid in grids if grid.lines and holds_answers(grid) is None]
@@ -118,12 +131,16 @@ def unfinished_work(path: Path, rows: Sequence[SheetRow]) -> list[str]:
     titles += (grid.place.entry for grid in others if not has_ratings([grid]))
     kept = {(row.cells["name"], column) for row in rows for column in row.cells}
     unrated = (row for row in read_rows(others, Diagnostics()) if "method" not in row.cells)
-    return [f"the sheet {title}" for title in titles if title] + [
-        f"the {column} in row {row.place.line}, which has no method"
-        for row in unrated
-        for column in row.cells
-        if column not in _DESCRIPTIVE and (row.text("name"), column) not in kept
-    ]
+    return (
+        [f"the sheet {title}" for title in titles if title]
+        + unused
+        + [
+            f"the {column} in row {row.place.line}, which has no method"
+            for row in unrated
+            for column in row.cells
+            if column not in _DESCRIPTIVE and (row.text("name"), column) not in kept
+        ]
+    )
 
 
 def holds_work(path: Path, new: bytes) -> bool:

@@ -2,7 +2,7 @@
 
 import pytest
 
-from mbse_hra import InputError, load, write_worksheet
+from mbse_hra import InputError, annotate, load, write_worksheet
 from tests.exchange.study_sheets.conftest import Desk
 from tests.support.study_sheets import Book
 
@@ -102,7 +102,7 @@ def test_an_unedited_row_gives_way_to_the_model(desk, book, old, new, name, hep,
     desk.change_model(old, new)
     assert desk.values(book)[name] == pytest.approx(hep)
     (warning,) = desk.warnings(book)
-    assert f"the model has changed the {changed} of '{name}'" in warning
+    assert f"as the {changed} of '{name}', and that counts" in warning
 
 
 def test_only_the_edited_cells_of_a_row_count(desk, book):
@@ -179,9 +179,13 @@ def test_a_step_is_offered_once(desk):
     assert ("Main::a" in offered, "bot::a" in offered) == (True, False)
 
 
-@pytest.mark.parametrize("lost", ["the rationale in row", "the sheet Notes"])
+@pytest.mark.parametrize("lost", ["the rationale in row", "the sheet Notes", "row 9 of the sheet EPCs"])
 def test_unfinished_work_keeps_a_workbook_from_replacing_itself(desk, book, lost):
-    if "sheet" in lost:
+    if "EPCs" in lost:
+        columns = [cell.value for cell in book.book["EPCs"][1]]
+        for name, value in (("task", "a"), ("epc", 9), ("proportion", 1)):
+            book.book["EPCs"].cell(9, columns.index(name) + 1, value)
+    elif "sheet" in lost:
         book.book.create_sheet("Notes").append(["Ask the night shift"])
     else:
         book.fill("Ratings", {"name": "a"}, rationale="To be seen")
@@ -259,3 +263,107 @@ def test_a_branch_goes_by_its_label_without_the_quotes(desk):
     desk.change_model("    part bot", f"#procedure action def Br {{ first start; then {steps} }} part bot")
     sheet = desk.file("b.csv", "decision,branch,probability\nd,left,0.3\n")
     assert desk.values(sheet)["Br"] == pytest.approx(0.3 * 0.003 + 0.7 * 0.1)
+
+
+def test_a_workbook_goes_on_after_annotate_and_says_what_it_cannot_take_back(desk, book):
+    book.fill("Ratings", OWN, hep=0.1).fill("Ratings", {"name": "a"}, method="direct", hep=0.3)
+    book.fill("Trees", E1, probability=0.5).add("Trees", event="t", type="or", inputs="e2")
+    annotate(desk.model, book.save(), in_place=True)
+    assert desk.load(book).diagnostics == ()
+    book.fill("Ratings", OWN, hep=0.2).fill("Trees", E1, probability=0.4)
+    values = desk.values(book)
+    assert (values["own"], values["top"]) == pytest.approx((0.2 * 2, 1 - 0.6 * 0.8))
+    notes = [(d.severity, d.message.partition(" as ")[0]) for d in desk.load(book).diagnostics]
+    assert sorted(notes) == [("note", f"the model now has '{value}'") for value in (0.1, 0.5)]
+    book.fill("Ratings", OWN, hep=0.02).fill("Ratings", {"name": "a"}, method=None, hep=None)
+    book.fill("Trees", E1, probability=0.1).fill("Trees", {"event": "t"}, inputs=None)
+    warnings = desk.warnings(book)
+    assert len(warnings) == 4
+    for said in ("'0.1' as the hep", "'direct' as the method", "'0.5' as probability", "e2' as inputs"):
+        assert any(said in w and "that counts" in w and "into a new workbook" in w for w in warnings)
+    new = desk.book(book.save(), name="new.xlsx").fill("Ratings", OWN, hep=0.02)
+    assert (desk.values(new)["own"], desk.warnings(new)) == (pytest.approx(0.02 * 2), [])
+
+
+def test_a_list_that_the_model_has_changed_too_counts_whole_with_a_warning(desk, book):
+    desk.change_model('"15:0.5"; } }\n    }', '"15:0.5; 9:1"; } }\n    }')
+    book.book["EPCs"].cell(3, [cell.value for cell in book.book["EPCs"][1]].index("rationale") + 1, "Why")
+    book.book["EPCs"].cell(2, [cell.value for cell in book.book["EPCs"][1]].index("rationale") + 1, "Why")
+    assert desk.values(book)["h"] == pytest.approx(0.003 * (2 * 0.5 + 1))
+    (warning,) = desk.warnings(book)
+    assert "'15:0.5; 9:1' as the epcs of 'h', but the sheet's list was edited too" in warning
+
+
+def test_what_an_unedited_row_puts_back_is_named(desk, book):
+    desk.change_model('h { @Heart { generic_task = "F"; epcs = "15:0.5"; } }', "h;")
+    desk.change_model("#orGate ", "")
+    assert desk.values(book)["top"] == pytest.approx(1 - 0.9 * 0.8)
+    assert [w.split("says of ")[1].split(",")[0] for w in sorted(desk.warnings(book))] == ["'top'", "'h'"]
+
+
+def test_a_cleared_cell_disagrees_with_a_side_file(desk, book):
+    side = desk.file("s.sysml", "package S { metadata HRA::Direct about P::Main::own { multipliers = 5; } }")
+    (error,) = desk.errors(book.fill("Ratings", OWN, multipliers=None), side)
+    assert "this cell was cleared" in error
+
+
+def test_a_workbook_without_its_bookkeeping_warns_of_what_it_no_longer_inherits(desk, book):
+    for column in ("as_written_v2", "inherited_from", "task"):
+        book.book["Ratings"].delete_cols(book.cell("Ratings", OWN, column).column)
+    (warning,) = desk.warnings(book.fill("Ratings", {"name": "Gauge"}, hep=0.005))
+    assert "hep counts as its own" in warning
+
+
+def test_nested_inputs_are_shown_and_cannot_be_listed_away(desk, book):
+    assert book.cell("Trees", {"event": "top"}, "nested").value == "e1; e2"
+    book.fill("Trees", {"event": "top"}, inputs="e1; own")
+    assert desk.values(book)["top"] == pytest.approx(1 - 0.9 * 0.8 * 0.96)
+    assert "also include what is nested in it: e2" in desk.warnings(book)[0]
+
+
+def test_a_namesake_from_the_list_does_not_pass_to_a_new_one(desk):
+    steps = "".join(
+        f"then action c {{ @Direct {{ hep = {p}; }} }} then action s{p * 10:.0f};" for p in (0.1, 0.2)
+    )
+    desk.change_model("    part bot", f"action def N {{ first start; {steps} }} part bot")
+    book = desk.book()
+    (name,) = {c for row in book.book["Lists"].values for c in row if "(id P::N::c#2" in str(c)}
+    assert desk.values(book.add("Trees", event="t", type="or", inputs=name))["t"] == pytest.approx(0.2)
+    desk.change_model("first start;", "first start; then action c;")
+    assert "P::N::c#3" in desk.errors(book)[0]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "name", "value"),
+    [
+        ('h { @Heart { generic_task = "F"; epcs = "15:0.5"; } }', "h : Gauge;", "h", 0.003),
+        ('h { @Heart { generic_task = "F"; epcs = "15:0.5"; } }', "h { @Automated; }", "h", None),
+        # e1 fails with 1 - exp(-1) = 1 - 0.3678794.
+        ("probability = 0.1;", "failure_rate = 0.01; mission_time = 100;", "top", 1 - 0.3678794 * 0.8),
+    ],
+)
+def test_an_unedited_row_puts_nothing_back_where_the_model_says_something_else(
+    desk, book, old, new, name, value
+):
+    desk.change_model(old, new)
+    assert desk.values(book).get(name) == pytest.approx(value)
+    assert "and that counts" in desk.warnings(book)[0]
+
+
+@pytest.mark.parametrize("column", ["name", "activity"])
+def test_a_row_of_ratings_with_another_name_is_refused(desk, book, column):
+    (error,) = desk.errors(book.fill("Ratings", OWN, **{column: "a"}))
+    assert f"written for 'P::Main::own', and its {column} has been changed" in error
+
+
+def test_epcs_that_no_sheet_shows_hold_with_a_warning(desk, book):
+    book.book["EPCs"].delete_rows(2, 2)
+    book.book["Ratings"].delete_cols(book.cell("Ratings", OWN, "epcs").column)
+    assert desk.values(book)["h"] == pytest.approx(0.003 * (2 * 0.5 + 1))
+    assert any("no EPCs of 'h'" in warning for warning in desk.warnings(book))
+
+
+def test_a_filled_column_with_no_heading_is_named(desk, book):
+    cell = book.fill("Trees", E1, probability=0.5).cell("Trees", E1, "probability")
+    book.book["Trees"].cell(2, cell.column).value = None
+    assert any("has no heading" in str(found) for found in desk.load(book).diagnostics)

@@ -129,6 +129,13 @@ class Facts:
         found = self.links.get(self.identity(element), ())
         return [way for column, link, way in found if column == key and link not in self.inside]
 
+    def nested(self, gate: Element) -> list[Element]:
+        """The annotated parts and steps in a gate."""
+        if not any(key.group.endswith("Gate") for key in self.of(gate)):
+            return []
+        members = (child for child in gate.children if child.kind in (Kind.PART, Kind.ACTION))
+        return [m for m in members if m.annotations or (m.definition and m.definition.annotations)]
+
     def of(self, element: Element | None) -> dict[Key, Values]:
         """Leaves out what is not set."""
         if element is None:

@@ -249,6 +249,7 @@ TREES = Sheet(
             "sequence's end states. Separate several with semicolons.",
             (INPUTS,),
         ),
+        Column("nested", "The events that are nested in this gate. They are its inputs too."),
         *(_tag(tag, *_NODES) for tag in _USUAL),
         _DESCRIPTION,
         _tag("rationale", *_NODES),

@@ -14,6 +14,7 @@ from mbse_hra.exchange.study.sheets.layout import (
     ELEMENTS,
     FEATURES,
     FIELD,
+    INPUTS,
     KIND,
     LINK,
     NONE,
@@ -29,13 +30,13 @@ from mbse_hra.exchange.study.sheets.records import ELSEWHERE, SUBJECT, listed, r
 from mbse_hra.exchange.study.sheets.subjects import KINDS, Entry, Subjects, row_identity
 from mbse_hra.exchange.study.statements import Statements
 from mbse_hra.exchange.worksheet.cells import digest
-from mbse_hra.exchange.worksheet.edits import REWRITE
+from mbse_hra.exchange.worksheet.edits import REWRITE, gives_way, report_overruled, report_restored
 from mbse_hra.exchange.worksheet.former_names import FormerNames
 from mbse_hra.exchange.worksheet.grid import Grid, Unreadable
 from mbse_hra.exchange.worksheet.header import Header, check_header
 from mbse_hra.exchange.worksheet.numbers import plain_number
 from mbse_hra.exchange.worksheet.reading import Row, rows_under
-from mbse_hra.foundation.diagnostics import Diagnostics, InputError, refusal, suggest
+from mbse_hra.foundation.diagnostics import Diagnostics, InputError, Location, refusal, suggest
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.model.tag_values import Scalar, fold, parse_scalar
 from mbse_hra.sysml.graph import Element, Kind
@@ -102,6 +103,7 @@ class _Reader:
         self.facts, self.diagnostics = facts, diagnostics
         self.subjects = Subjects(facts, former, diagnostics)
         self.answers = Answers(facts, self.subjects.new, diagnostics)
+        self._restored: set[Location] = set()
 
     @contextmanager
     def _reporting(self) -> Iterator[None]:
@@ -154,14 +156,18 @@ class _Reader:
             raise refusal(Rule.UNKNOWN_TAG, row.at("tag" if group else "stereotype"), cause, remedy)
         return [tag_column(tags[fold(tag)] if tag else Key(group))]
 
-    def _stands(self, entry: Entry, column: str, now: Scalar) -> bool:
-        """False for a cell that was not edited, where the model has a value of its own."""
-        if _is_edited(entry, column) or now == "":
+    def _stands(self, entry: Entry, column: str, now: Scalar, is_stated: bool = False) -> bool:
+        """False for a cell that was not edited, where the model has a value or at least the stereotype."""
+        if _is_edited(entry, column):
+            return True
+        if now == "" and not (is_stated and column in entry.record):
+            row = entry.row
+            if column in entry.record and column in row.cells and row.place not in self._restored:
+                self._restored.add(row.place)
+                report_restored(row.text(entry.column), row.place, self.diagnostics)
             return True
         if entry.record.get(column) != digest(now):
-            cause = f"the model has changed {column} to '{now}' since this sheet was written, and that counts"
-            remedy = REWRITE
-            self.diagnostics.warning(Rule.FILE_CHANGED, entry.row.at(column), cause, remedy)
+            self.diagnostics.warning(Rule.FILE_CHANGED, entry.row.at(column), gives_way(column, now), REWRITE)
         return False
 
     def _choose(self, entry: Entry, subject: Element, column: Column) -> None:
@@ -182,6 +188,7 @@ class _Reader:
         is_disputed = entry.sheet is TAGS and chosen and self.answers.is_withdrawn(subject, chosen)
         if not word and name not in entry.record:
             self._stands(entry, name, now if entry.record else "")
+            self._note_blank(entry, subject, column)
         elif self._stands(entry, name, now) or is_disputed:
             if chosen:
                 self.answers.add(subject, Key(chosen), Answer((True,), at, adds=entry.sheet is TAGS))
@@ -193,6 +200,7 @@ class _Reader:
         row, name = entry.row, column.name
         at, is_blank = row.at(name), name not in row.cells
         if is_blank and (not entry.record or entry.record.get(name) == ELSEWHERE):
+            self._note_blank(entry, subject, column)
             return
         kind = self.answers.kind(subject)
         if kind not in column.kinds and not is_blank:
@@ -210,11 +218,42 @@ class _Reader:
             if _is_edited(entry, name) and not is_unchanged and not is_blank:
                 cause = f"a study cannot change the {key.tag} of an element of the model"
                 raise refusal(Rule.UNSUPPORTED, at, cause, "change it in the model, or write a rationale")
-        elif self._stands(entry, name, now) and (not is_blank or name in entry.record):
+        elif self._stands(entry, name, now, Key(key.group) in self.answers.before(subject)) and (
+            not is_blank or name in entry.record
+        ):
+            if entry.record and now != "" and not is_unchanged and entry.record.get(name) != digest(now):
+                is_list = FEATURES[key].many and name in entry.record and not is_blank
+                if key.group != LINK or subject in self.facts.inside:
+                    report_overruled(name, now, is_list, at, self.diagnostics)
             read = self._links if key.group == LINK and entry.record else self._values
-            self.answers.add(
-                subject, key, Answer(had if is_unchanged else read(entry, subject, key, name), at)
+            values = had if is_unchanged else read(entry, subject, key, name)
+            self.answers.add(subject, key, Answer(values, at))
+            if key == INPUTS and not is_unchanged:
+                self._warn_of_nested(subject, values, at)
+
+    def _warn_of_nested(self, gate: Element, inputs: Values, at: Location) -> None:
+        """A list that names some of the nested events reads as if the others did not count."""
+        named = {way[-1] for way in inputs if isinstance(way, tuple)}
+        nested = self.facts.nested(gate)
+        if not named.isdisjoint(nested) and (others := [e.name for e in nested if e not in named]):
+            cause = f"the inputs of '{gate.name}' also include what is nested in it: {', '.join(others)}"
+            remedy = "list only further inputs; for a gate without the nested ones, add a row"
+            self.diagnostics.warning(Rule.AMBIGUOUS, at, cause, remedy)
+
+    def _note_blank(self, entry: Entry, subject: Element, column: Column) -> None:
+        """In a row that was added to a workbook, a blank cell may have been cleared since `annotate`."""
+        sheet, row, record = entry
+        if record or sheet.stamp not in row.columns or column.name in ("rationale", "text"):
+            return
+        had = self.answers.before(subject)
+        words = (word for word, stereotype in column.choices.items() if Key(stereotype) in had)
+        keys = (key for key in column.keys if key.group != FIELD and had.get(key))
+        now = next(words, "") or next((self.facts.cell(key, had[key]) for key in keys), "")
+        if now != "" and subject not in self.facts.declared:
+            cause = (
+                f"the model has '{now}' as {column.name}, and that counts, since an added row cannot clear it"
             )
+            self.diagnostics.warning(Rule.FILE_CHANGED, row.at(column.name), cause, REWRITE)
 
     def _links(self, entry: Entry, subject: Element, key: Key, column: str) -> Values:
         """What the study lists in the cell, with what the model lists now in place of what it did."""

@@ -265,6 +265,9 @@ class Rows:
         for column in (column for column in sheet.columns if column.is_input):
             if element.kind in column.kinds:
                 values[column.name] = self._cell(identity, column, record)
+        if sheet is layout.TREES:
+            view = self.stored if isinstance(identity, str) else self.now
+            described = {**described, "nested": _some([event.name for event in view.nested(element)])}
         now, stored = self._facts(identity)
         is_as_declared = sheet.declares is element.kind and stored.get(KIND) in (None, now.get(KIND))
         if is_as_declared and any(k.group not in (FIELD, LINK) for k in now):
