@@ -30,6 +30,7 @@ from mbse_hra.exchange.worksheet.names import Names
 from mbse_hra.exchange.worksheet.neighbours import Neighbours
 from mbse_hra.exchange.worksheet.reading import Row, has_epc_sheet, read_epc_rows, read_rows
 from mbse_hra.exchange.worksheet.revision import Reviser
+from mbse_hra.exchange.worksheet.rows import misnamed
 from mbse_hra.exchange.worksheet.snapshot import Snapshot
 from mbse_hra.foundation.diagnostics import Diagnostics, InputError, Location, refusal, suggest
 from mbse_hra.foundation.rule_ids import Rule
@@ -90,6 +91,9 @@ def apply_worksheet(
         in_file = [row for row in rows if row.place.file == file]
         matcher = Matcher(in_file, names, neighbours)
         rated += (_match(row, matcher, found) for row in in_file)
+    for row, cause in misnamed(rated, names):
+        remedy = "if that is meant, clear element and id; a sort must take in every column"
+        found.warning(Rule.AMBIGUOUS, row.at("name"), cause, remedy)
     for row, _, method, _ in () if has_epc_sheet(grids) else rated:
         if method in EPC_METHODS and "task" in row.cells and "epcs" not in row.cells:
             cause = f"this row of a workbook has no epcs, and its sheet {EPC_SHEET} was not given"

@@ -16,10 +16,11 @@ from mbse_hra.exchange.worksheet.columns import (
     rated_tags,
 )
 from mbse_hra.exchange.worksheet.edits import model_record, names_record
-from mbse_hra.exchange.worksheet.epcs import Epc, as_rows
+from mbse_hra.exchange.worksheet.epcs import Epc, Rated, as_rows
 from mbse_hra.exchange.worksheet.inheritance import Inheritance, inherited_assessments
 from mbse_hra.exchange.worksheet.names import Names
 from mbse_hra.exchange.worksheet.neighbours import Neighbours, actor_text, documentation, id_follows_name
+from mbse_hra.exchange.worksheet.reading import Row
 from mbse_hra.exchange.worksheet.snapshot import LEFT_OUT, MODEL, NAMESAKE, write_snapshot
 from mbse_hra.model.annotations import own, tags
 from mbse_hra.model.classes import (
@@ -114,6 +115,19 @@ def describe(
             row.cells["epcs"] = SEE_EPCS
 
 
+def misnamed(rated: Sequence[Rated], names: Names) -> Iterator[tuple[Row, str]]:
+    """The rated rows with no record whose name and activity are those of another task, and what to say."""
+    tasks: dict[tuple[str, str], Element] = {}
+    for row, task, method, _ in rated:
+        shown = row.text("name"), row.text("activity")
+        is_described = task and method and all(shown) and not row.snapshot.of_the_model
+        if task and is_described and shown != (label(task), activity_text(task)):
+            tasks = tasks or {(label(other), activity_text(other)): other for other in names.rateable}
+            if shown in tasks and row.text("element") == names.qualified(task):
+                other = names.qualified(tasks[shown])
+                yield row, f"the row rates '{names.qualified(task)}', but has the name of '{other}'"
+
+
 def _kind(task: Element) -> str:
     if isinstance(task, Action):
         return ""
@@ -145,7 +159,7 @@ def _fill(row: SheetRow, notes: list[tuple[str, str]], inheritance: Inheritance,
     task, assessment = row.task, row.assessment
     row.cells = {
         "name": label(task),
-        "activity": _activity(task),
+        "activity": activity_text(task),
         "actor": actor_text(task),
         "element": names.qualified(task),
         "id": task.id,
@@ -185,7 +199,7 @@ def _add_ratings(
     return sources
 
 
-def _activity(task: Element) -> str:
+def activity_text(task: Element) -> str:
     """The owning activity, with any actions between it and the task; else just the owner."""
     path = list(takewhile(lambda owner: isinstance(owner, Action), owners(task)))
     outer = (path[-1] if path else task).owner

@@ -367,3 +367,10 @@ def test_a_filled_column_with_no_heading_is_named(desk, book):
     cell = book.fill("Trees", E1, probability=0.5).cell("Trees", E1, "probability")
     book.book["Trees"].cell(2, cell.column).value = None
     assert any("has no heading" in str(found) for found in desk.load(book).diagnostics)
+
+
+def test_a_csv_row_with_the_name_of_another_task_warns(desk):
+    sheet = desk.file("r.csv", "name,activity,method,hep,element\na,Main,direct,0.1,P::Main::own\n")
+    assert desk.values(sheet)["own"] == pytest.approx(0.1 * 2)
+    (warning,) = desk.warnings(sheet)
+    assert "rates 'P::Main::own', but has the name of 'P::Main::a'" in warning

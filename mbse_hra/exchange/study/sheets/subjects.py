@@ -202,6 +202,9 @@ class Subjects:
         shown = " or ".join(f"'{self.names.text(other)}'" for other in likely[:3])
         cause = f"the id and the neighbours of '{text}' no longer tell which element it is"
         remedy = f"its likely successor is {shown}: write the one that is meant, and clear the row's id"
+        if shown == f"'{text}'":
+            cause = f"'{text}' has another guard or other neighbours than when the sheet was written"
+            remedy = "its likely successor is the one of that name now: if that is meant, clear the row's id"
         return refusal(Rule.UNMATCHED_ROW, at, cause, remedy)
 
     def _declaration(self, way: Way, at: Location) -> Element:
