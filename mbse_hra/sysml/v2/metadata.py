@@ -222,7 +222,7 @@ class MetadataReader:
     def _heir(self, reference: Reference, scope: Node | None) -> Element | None:
         """The element around a name, if the name starts with a member that this only inherits."""
         home = self._names.path(reference, scope)[0].owner
-        while scope is not None and scope is not home:
+        while home is not None and scope is not None and scope is not home:
             if home in self._names.lineage(scope):
                 return self._elements.of.get(scope)
             scope = scope.owner
