@@ -36,12 +36,19 @@ def add_flows(flows: Mapping[Step, list[Flow]], findings: Findings) -> None:
             names = f"The flow from '{label(source.element)}' to '{label(target.element)}' crosses a border"
             how = "the steps on both sides are read as one flowchart"
             if any(flow in left.get(scope, ()) for scope in between):
+                if _handles(flow) and not any(link.source is target for link in links):
+                    continue
                 how = "a run that takes it leaves the loop at once"
             elif any(scope.has(traits.LOOP) for scope in set(source.owners()) & between):
                 how = "it leaves the loop after its last round"
             elif any(scope.has(traits.LOOP) for scope in between):
                 how = "it enters the loop before its first round, and all the loop's first steps start"
             findings.reading(flow, "crossing", f"{names}, so {how}.")
+    for source, _, flow in links:
+        if _handles(flow) and source in crossed and _outward(source, links):
+            cause = f"'{source.name}' has an exception handler, and a flow that leads out across its border"
+            remedy = "draw that flow from the node itself, or protect a step inside it"
+            findings.unsupported(Rule.UNSUPPORTED, flow, cause, remedy)
     crossing = {scope: {link.flow for link in _outward(scope, links)} for scope in left}
     opened = {scope: _open(scope) for scope in reversed(list(flows)) if scope in crossed}
     leaving: dict[Step, list[tuple[Step, Flow | None]]] = defaultdict(list)
@@ -71,9 +78,9 @@ def add_flows(flows: Mapping[Step, list[Flow]], findings: Findings) -> None:
 
 
 def _outward(scope: Step, links: list[_Link]) -> list[_Link]:
-    """The flows from inside it to more work outside."""
+    """The flows from inside it to a node outside."""
     found = (link for link in links if scope in link.source.owners())
-    return [k for k in found if k.target and k.target.kind not in ENDS and scope not in k.target.owners()]
+    return [k for k in found if k.target and scope not in k.target.owners()]
 
 
 def _left_by_choice(links: list[_Link]) -> dict[Step, set[Flow]]:
@@ -100,12 +107,12 @@ def _left_by_choice(links: list[_Link]) -> dict[Step, set[Flow]]:
             is_choice(k) and k.target in earlier and ways[k.source] == 1 for k in links
         )
 
-    found = {}
+    found, handlers = {}, {link.target for link in links if _handles(link.flow)}
     for scope in dict.fromkeys(loops):
         outward = _outward(scope, links)
         chosen = [link for link in outward if is_choice(link)]
         others = [link for link in outward if not is_choice(link) and can_be_missed(link, scope)]
-        has_end = any(s.kind in (*ACTIONS, *ENDS) and not ways[s] for s in scope.steps)
+        has_end = any(s.kind in (*ACTIONS, *ENDS) and not (ways[s] or s in handlers) for s in scope.steps)
         # If there is no other end to a round, the one step that leads out is that.
         if has_end or len({link.source for link in others}) > 1:
             chosen += others
@@ -194,11 +201,14 @@ def _open(scope: Step) -> _Opened:
 
 def _close(scope: Step, opened: _Opened) -> None:
     first = [step for step in opened.inner if not step.incoming and (step.outgoing or step.kind in ACTIONS)]
-    last = [step for step in opened.inner if not step.outgoing and (step.incoming or step.kind in ACTIONS)]
+    last = [s for s in opened.inner if s.incoming or s.kind in ACTIONS]
+    last = [step for step in last if all(edge.is_handler for edge in step.outgoing)]
+    last = [step for step in last if not any(edge.is_handler for edge in step.incoming)]
     for step in opened.inner:
         if step.kind in ("initial", *ENDS):
             step.kind = "merge"
-    for step in first:
+    # An event is armed by its region, also where the steps are entered across the border.
+    for step in (s for s in first if scope.incoming or not any(edge.interrupts for edge in s.outgoing)):
         connect(scope, step)
     for step in last or ([] if opened.end.incoming else [scope]):
         connect(step, opened.end)
@@ -222,6 +232,10 @@ def _side_by_side(link: _Link) -> list[tuple[Step, Step, Flow | None]]:
     return [(source, end, None if is_plain else flow), (first, second, flow if is_plain else None)]
 
 
+def _handles(flow: Flow) -> bool:
+    return bool(traits.values(flow.traits, traits.HANDLER))
+
+
 def is_conditional(flow: Flow) -> bool:
     return bool(flow.guard or own(flow, Chance) or any(traits.values(flow.traits, traits.PROBABILITY)))
 
@@ -229,7 +243,7 @@ def is_conditional(flow: Flow) -> bool:
 def _connect(source: Step, targets: list[tuple[Step, Flow | None]]) -> None:
     flows = []
     for target, flow in targets:
-        if flow is None or traits.values(flow.traits, traits.HANDLER) or is_event(flow, source):
+        if flow is None or _handles(flow) or is_event(flow, source):
             connect(source, target, flow)
         else:
             flows.append((target, flow))

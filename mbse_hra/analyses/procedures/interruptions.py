@@ -20,17 +20,26 @@ from mbse_hra.analyses.procedures.steps import (
     lead_to,
 )
 from mbse_hra.foundation import traits
+from mbse_hra.foundation.graphs import reachable
+from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.model.navigation import label
 
 
 def add_choices(scope: Step, reached: Container[Step], findings: Findings) -> dict[str, Region]:
     """Gives each such flow a decision. ``reached`` has the steps that the scope's drawn start leads to."""
     regions: dict[str, Region] = defaultdict(Region)
+    unhandled: dict[Step, Step] = {}
     for step in (step for step in scope.steps if step.incoming and step.outgoing):
         # A tool may leave a step out of the region that is drawn around it.
         ends = (end for edge in (*step.incoming, *step.outgoing) for end in (edge.source, edge.target))
         around = [set(end.regions) for end in ends if end is not step] or [set()]
-        step.traits += tuple(f"{traits.REGION}={name}" for name in sorted(set.intersection(*around)))
+        if missed := sorted(set.intersection(*around).difference(step.regions)):
+            step.traits += tuple(f"{traits.REGION}={name}" for name in missed)
+            if not step.implied:
+                cause = f"{step.title} lies between steps of an interruptible region that does not list it"
+                how = "is read as part of it, and the region is not left and entered again there"
+                remedy = "add it to the region, or draw two regions"
+                findings.slip(Rule.AMBIGUOUS, step.element, "interruption", cause, how, remedy)
     for edge in [edge for step in scope.steps for edge in step.outgoing]:
         if edge.flow is None:
             continue
@@ -39,8 +48,8 @@ def add_choices(scope: Step, reached: Container[Step], findings: Findings) -> di
                 cut, stopping = found
                 cut.region = stopping.stops = regions[names[0]]
                 cut.region.cuts.append(cut)
-        elif traits.values(edge.flow.traits, traits.HANDLER):
-            _exception(edge, findings)
+        elif edge.is_handler:
+            _exception(edge, unhandled, findings)
         elif edge.source.kind == "fork" and is_conditional(edge.flow):
             text = f"The guarded flow from a fork to '{edge.target.name}' is taken or not by itself."
             findings.reading(edge.flow, "fork_guard", text)
@@ -61,20 +70,35 @@ def _skip(decision: Step) -> None:
     connect(decision, helper(decision, "flow_final", "no"), is_branch=True)
 
 
-def _exception(edge: Edge, findings: Findings) -> None:
+def _exception(edge: Edge, unhandled: dict[Step, Step], findings: Findings) -> None:
+    """``unhandled`` has, for a protected step, where a run goes on if no handler so far has taken it away."""
     assert edge.flow is not None
     protected, handler = edge.source, edge.target
-    usual = [e for e in protected.outgoing if e is not edge and e.target.purpose != "exception"]
-    usual = [e for e in usual if not (e.flow and traits.values(e.flow.traits, traits.HANDLER))]
-    decision, then = _decide(edge, "exception"), "the usual flow goes on"
-    has_flows = any(not (e.flow and traits.values(e.flow.traits, traits.HANDLER)) for e in handler.drawn)
-    if has_flows and usual and not protected.branches:
+    has_flows, then = not all(e.is_handler for e in handler.drawn), "the usual flow goes on"
+    if has_flows and not protected.branches:
+        last = unhandled.get(protected, protected)
+        usual = [e for e in last.outgoing if not e.is_handler and e.target.purpose != "exception"]
         onward, then = helper(protected, "fork", "on from"), "its own flows take the place of the usual ones"
-        connect(decision, onward, is_branch=True)
+        then += "" if last is protected else ", unless an earlier handler's have"
+        unhandled[protected] = onward
+        if not usual and last is protected and any(e.is_handler for e in protected.incoming):
+            cause = f"the flows of '{handler.name}' cannot replace those of the step that was first protected"
+            findings.unsupported(
+                Rule.UNSUPPORTED, edge.flow, cause, f"draw a flow on from '{protected.name}'"
+            )
+        lead_from(edge, last)
+        connect(_decide(edge, "exception"), onward, is_branch=True)
         for other in usual:
             lead_from(other, onward)
     else:
-        _skip(decision)
+        _skip(_decide(edge, "exception"))
+        if has_flows:
+            cause = f"the flows of the handler '{handler.name}' cannot replace the branches of a decision"
+            findings.unsupported(Rule.UNSUPPORTED, edge.flow, cause, "protect a step before the decision")
+        elif len(handler.incoming) > 1:
+            cause = f"'{handler.name}' handles an exception and has another way in, but would run only once"
+            remedy = "give each handler a step of its own, which may call the same activity"
+            findings.unsupported(Rule.UNSUPPORTED, edge.flow, cause, remedy, may_be_low=True)
     text = f"An exception comes after '{protected.name}' has run. Then '{handler.name}' runs, and {then}."
     findings.reading(edge.flow, "exception", text)
 
@@ -89,13 +113,19 @@ def _interruption(
     members = {step for step in scope.steps if name in step.regions and not step.is_helper}
     can_end = any(_is_way_out(step, members) for step in members - {source})
     what = f"The interruption that leads to '{label(edge.target.element)}'"
-    usual = (e for e in source.drawn if not (e.flow and traits.values(e.flow.traits, traits.INTERRUPTS)))
+    for holder in (step for step in scope.steps if name not in step.regions):
+        if any(name in step.regions for step in holder.inside()):
+            cause = f"t{what[1:]} is outside '{holder.name}', and cannot stop the steps inside it"
+            remedy = f"put all of '{holder.name}' in the region, or the interrupting step inside it"
+            findings.unsupported(Rule.UNSUPPORTED, flow, cause, remedy)
+    usual = (e for e in source.drawn if not e.interrupts)
     is_chosen = len(source.branches) > 1 if edge.is_branch else any(not e.carries_object for e in usual)
     if not (is_chosen or is_conditional(flow) or (is_event and can_end)):
         why = ", since its region has no other way out" if is_event else ""
         findings.reading(flow, "interruption", f"{what} is certain{why}. All the region's steps still count.")
         return None
     text = f"{what} comes after the region's steps have run, and stops what would follow them."
+    text += " It happens at most once each time that the region is entered."
     findings.reading(flow, "interruption", text)
     if edge.is_branch:
         cut = helper(source, "merge", "interruption at")
@@ -117,9 +147,19 @@ def _interruption(
     return cut, stopping
 
 
+def usual_steps(scope: Step, avoiding: Container[Step] = ()) -> Container[Step]:
+    """Those that a run can reach if no event interrupts it."""
+
+    def onward(step: Step) -> list[Step]:
+        return [edge.target for edge in step.outgoing if edge.target not in avoiding]
+
+    starts = [step for step in scope.starts if not step.region and step not in avoiding]
+    events = [step for step in starts[1:] if step.regions and step.kind != "initial"]
+    return reachable([step for step in starts if step not in events], onward)
+
+
 def _is_way_out(step: Step, members: Container[Step]) -> bool:
-    usual = (e for e in step.drawn if not (e.flow and traits.values(e.flow.traits, traits.INTERRUPTS)))
-    return not step.drawn or any(edge.target not in members for edge in usual)
+    return not step.drawn or any(edge.target not in members for edge in step.drawn if not edge.interrupts)
 
 
 def add_gates(scope: Step, regions: dict[str, Region]) -> None:
@@ -130,10 +170,14 @@ def add_gates(scope: Step, regions: dict[str, Region]) -> None:
         region.members.update(inside)
         for step in (step for step in inside if step not in region.cuts):
             leaving = [edge for edge in step.outgoing if edge.target not in region.members]
+            # A handler with no flows of its own is part of the step that it protects.
+            leaving = [edge for edge in leaving if not edge.is_handler or edge.target.outgoing]
             for edge in leaving if step.outgoing else [None]:
                 gate = helper(step, "merge", "out of region at")
                 gate.region = region
                 region.gates.add(gate)
+                for other in (o for o in regions.values() if o is not region and step in o.members):
+                    other.members.add(gate)
                 if edge is None:
                     connect(step, gate)
                 else:

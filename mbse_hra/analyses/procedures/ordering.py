@@ -7,7 +7,7 @@ check. It keeps a fork from multiplying the states.
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Container, Iterable
+from collections.abc import Collection, Container, Iterable
 from typing import NamedTuple
 
 from mbse_hra.analyses.procedures.rounds import Search
@@ -44,9 +44,12 @@ class Ordering:
         self._events = [event for start in self.start if start.target.regions and (event := _event(start))]
         self._has_end = any(step.kind in ENDS and not step.implied for step in scope.steps)
         self._ended: Edge | None = None
-        self._reach: dict[tuple[Step, bool], Container[Step]] = {}
+        self._reach: dict[tuple[Step, bool], Collection[Step]] = {}
         self._lenient = {step for step in self._rank if step.has(traits.SPECIFIED)}
         """The steps that go on with the flows that have arrived, once no more can."""
+        optional = (step for step in self._rank if step.purpose == "optional")
+        self._optional = {later for step in optional for later in self._reached(step, False)}
+        """The steps after a guarded flow from a fork."""
         self._fed: dict[Step, set[Marking]] = defaultdict(set)
         self._waiting: dict[Step, None] = {}
         self._stops: dict[Step, None] = {}
@@ -135,18 +138,50 @@ class Ordering:
         if region := chosen.region:
             inner = [step for step in ready if step in region.members and step not in region.cuts]
             chosen = min(inner or [step for step in cuts if step.region is region] or [chosen], key=turn)
-        if len(ready) > 1 and self._depth[chosen] and chosen.branches and not chosen.region:
-            # What the next round would start again has to run first.
-            later, again = self._reached(chosen, False), self._reached(chosen, True)
-            others = (s for s in ready if s in ordered and s not in cuts and not s.branches)
-            overdue = (s for s in others if s not in later and s in again)
-            return min(overdue, key=turn, default=chosen)
+        while len(ready) > 1 and (depth := self._depth[chosen]) and chosen.branches and not chosen.region:
+            # What the next round would start again has to run first, and an inner loop to its end.
+            later = self._reached(chosen, False)
+            others = (s for s in ready if s in ordered and s not in cuts and s not in later)
+            overdue = [
+                s
+                for s in others
+                if (not s.branches or self._depth[s] > depth)
+                and self._restarts(chosen, s)
+                and not self._awaits(s, ready, arrived[s])
+            ]
+            if not overdue:
+                break
+            chosen = min(overdue, key=turn)
+        if (chosen in self._lenient or self._optional) and arrived[chosen] < len(self._inputs[chosen]):
+            # A join further up that is stuck as well goes on first.
+            stuck = (s for s in ordered if s.kind == "join" and s not in ready and self._feeds(s, chosen))
+            stuck = (s for s in stuck if chosen in self._lenient or s in self._optional)
+            if joins := [s for s in stuck if not self._awaits(s, ready, arrived[s])]:
+                self._lenient.add(chosen := min(joins, key=self._rank.__getitem__))
         return chosen
+
+    def _awaits(self, step: Step, ready: list[Step], arrived: int) -> bool:
+        """Whether one of its inputs can still come in this round."""
+        others = (other for other in ready if other is not step and other.incoming)
+        return arrived < len(self._inputs[step]) and any(step in self._reached(s, False) for s in others)
+
+    def _restarts(self, decision: Step, step: Step) -> bool:
+        """Whether it can lead to the step, with no further decision and nothing that waits for the step."""
+        waiting = self._reached(step, False)
+
+        def onward(each: Step) -> Iterable[Step]:
+            is_stop = each is not decision and (len(each.branches) > 1 or each in waiting)
+            return () if is_stop else (edge.target for edge in each.outgoing)
+
+        return step in reachable([decision], onward)
+
+    def _feeds(self, step: Step, other: Step) -> bool:
+        return other in self._reached(step, self._depth[step] > self._depth[other])
 
     def _precedes(self, step: Step, other: Step) -> bool:
         return other in self._reached(step, True) and step not in self._reached(other, True)
 
-    def _reached(self, start: Step, looping: bool) -> Container[Step]:
+    def _reached(self, start: Step, looping: bool) -> Collection[Step]:
         if (start, looping) not in self._reach:
             self._reach[start, looping] = reachable(
                 [start], lambda step: (e.target for e in step.outgoing if looping or e not in self._back)
@@ -196,6 +231,15 @@ class Ordering:
         """Where no step is ready: a join that would wait for ever, and so goes on, or None at the end."""
         self._waiting.update((edge.target, None) for edge in marking if edge.target.kind != "final")
         if any(edge.target.kind == "final" for edge in marking):
+            joins = (e.target for e in marking if e.target.kind == "join" and not e.carries_object)
+            for join in sorted(joins, key=self._rank.__getitem__):
+                if any(step.kind in ACTIONS for step in self._reached(join, True)):
+                    cause = f"a run can reach a final node while {join.title} still waits"
+                    how = "ends there, and what follows the join does not run"
+                    remedy = "end the other branch at a flow final if it should"
+                    self._findings.slip(
+                        Rule.DEAD_END, join.element, "join_after_decision", cause, how, remedy
+                    )
             return None
         # An object is often offered to a join on each branch of a decision, and all but one keep waiting.
         ended = last is not None and last.kind in (*ENDS, "object_node")
@@ -226,7 +270,7 @@ class Ordering:
                 how, remedy = "goes on with those that do", "use a merge where only one branch arrives"
                 self._findings.slip(Rule.DEAD_END, step.element, "join_after_decision", cause, how, remedy)
         for last in () if self._findings.is_screening else self._stops:
-            if not any(e.flow and traits.values(e.flow.traits, traits.HANDLER) for e in last.incoming):
+            if not any(e.is_handler for e in last.incoming):
                 cause = f"the procedure can stop at '{last.name}', which is not an end"
                 self._findings.warning(Rule.DEAD_END, last.element, cause, "draw a flow on from it")
 
@@ -240,7 +284,16 @@ class Ordering:
 
     def parallel_to(self, firing: Firing) -> set[Step]:
         """The steps that could run before this one has."""
-        reached, found = set(firing.waiting), set()
+
+        def waits(step: Step) -> bool:
+            """A region's gates wait for its interruptions, and those for its steps."""
+            if not (region := step.region) or not region.gates:
+                return False
+            if step in region.gates:
+                return firing.step.region is region
+            return not step.incoming or firing.step in region.members
+
+        reached, found = {edge for edge in firing.waiting if not waits(edge.target)}, set()
         pending = list(reached)
         while pending:
             step = pending.pop().target
@@ -250,8 +303,10 @@ class Ordering:
             is_joined = step.kind == "merge" and not is_free
             if step not in found and not is_joined and (is_free or reached.issuperset(inputs)):
                 found.add(step)
-                reached.update(step.outgoing)
-                pending += step.outgoing
+                cuts = step.region.cuts if step.region and step in step.region.gates else ()
+                onward = [edge for each in (step, *cuts) for edge in each.outgoing]
+                reached.update(onward)
+                pending += onward
         return found - {firing.step}
 
 

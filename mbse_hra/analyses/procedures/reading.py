@@ -104,6 +104,10 @@ def _add_steps(study: Study, scope: Step, members: list[Element], findings: Find
         step.effect = member.effect if isinstance(member, Action) else ""
         if not _is_unknown_call(study, step, findings):
             findings.need(member)
+        # A block that holds nothing but `terminate` is one step, which must not hide what that ends.
+        for end in _content(member)[0] if step.kind == "automated" else ():
+            if isinstance(end, Node) and end.kind == "final":
+                findings.need(end)
         if occurrences.uncounted(member) and not occurrences.circle(member):
             step.traits += (traits.LOOP,)
         for trait in filter(step.has, _STRUCTURES):

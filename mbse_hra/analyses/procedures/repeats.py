@@ -307,6 +307,15 @@ class Repeating:
             if any(not (k.body <= each.points or each.points.isdisjoint(k.body)) for k in self._loops)
         ]
 
+        earlier = reverse({at: [to for to in following if to > at] for at, following in enumerate(old)})
+        for each in (loops[n][1] for n in repeated):
+            before = reachable(each.points, lambda at: earlier.get(at, ())).keys() - each.points
+            for step in [points[at].step for at in sorted(before) if points[at].step in each.steps][:1]:
+                cause = f"the rounds of '{step.name}' are mixed with parallel steps inside another loop"
+                cause += ", so the figure can be too low"
+                remedy = "draw the inner loop in an activity of its own, and call that"
+                self._findings.warning(Rule.AMBIGUOUS, step.element, cause, remedy)
+
         def through(to: int, at: int, name: str, marks: list[int], options: list[Option]) -> int:
             beside = points[at].step
             step = Step(beside.element, "merge", f"{name} {beside.name}", beside.owner)

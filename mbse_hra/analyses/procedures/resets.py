@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Iterator
 
+from mbse_hra.analyses.procedures.interruptions import usual_steps
 from mbse_hra.analyses.procedures.ordering import Ordering
 from mbse_hra.analyses.procedures.steps import Edge, Step
 from mbse_hra.foundation.graphs import reachable
@@ -29,8 +31,20 @@ def add_resets(scope: Step, ordering: Ordering) -> None:
             before = reachable([counter], lambda step: (edge.source for edge in step.incoming))
             around = (step for step in idle if step in after and step in before and step not in body)
             found += (edge for step in around for edge in step.branches)
+        found += _restarts(scope, body) if is_interrupted else ()
         for edge in found:
             edge.resets += (counter,)
+
+
+def _restarts(scope: Step, body: set[Step]) -> Iterator[Edge]:
+    """The interruptions that lead back to before the loop, and not into the round under way."""
+    before = usual_steps(scope, body)
+    for edge in (edge for step in scope.steps if step not in body for edge in step.branches if edge.stops):
+        ahead = reachable([edge.target], lambda s: () if s in body else (e.target for e in s.outgoing))
+        entries = [e.source for step in ahead if step in body for e in step.incoming if e.source in ahead]
+        is_inside = edge.stops and not edge.stops.members.isdisjoint(body)
+        if is_inside and edge.target not in body and all(s in before or s in body for s in entries):
+            yield edge
 
 
 def _leaves(edge: Edge, body: set[Step]) -> bool:

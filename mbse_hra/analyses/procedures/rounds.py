@@ -7,6 +7,7 @@ from collections.abc import Container, Iterator
 from typing import NamedTuple
 
 from mbse_hra.analyses.procedures.branches import IN_BRANCHES, IN_LOOPS, open_cause, report_slips
+from mbse_hra.analyses.procedures.interruptions import usual_steps
 from mbse_hra.analyses.procedures.steps import (
     ACTIONS,
     DECISIONS,
@@ -108,6 +109,7 @@ class Rounds:
         ]
         self._used = {step.element for step in repeated}
         self._counted: dict[Step, list[_Loop]] = defaultdict(list)
+        self._counters: list[Step] = []
         settled: set[Edge] = set()
         tried: set[Edge] = set()
         put_off: set[Edge] = set()
@@ -115,7 +117,7 @@ class Rounds:
             head = max((edge.target for edge in back), key=search.rank.__getitem__)
             own_back = [edge for edge in search.back if edge.target is head]
             loop, is_last = self._innermost(head, own_back, settled, search)
-            if late := _late_entries(loop, search) - tried:
+            if late := _late_entries(loop, search, usual_steps(scope)) - tried:
                 tried |= late
                 put_off |= late
                 search = Search(scope, put_off)
@@ -154,7 +156,7 @@ class Rounds:
                 e for e in ways if e.target not in body and (e.target in escaping or e.target not in whole)
             ]
 
-        tests = {e: self._test(head, body, exits(body)) for e, body in bodies.items() if e not in done}
+        tests = {e: self._test(e, body, exits(body)) for e, body in bodies.items() if e not in done}
         test = tests[min(tests, key=lambda edge: len(bodies[edge]))]
         together = [edge for edge in tests if tests[edge] is test]
         if test is None:
@@ -166,10 +168,11 @@ class Rounds:
         )
         return _Loop(head, together, body, {*body, *held}, test, exits(body)), len(together) == len(tests)
 
-    def _test(self, head: Step, body: set[Step], exits: list[Edge]) -> Step | None:
+    def _test(self, back: Edge, body: set[Step], exits: list[Edge]) -> Step | None:
         """The one that has the count; or the one before all the work; or else the last."""
+        head, is_counted = back.target, bool(back.flow and self._count(back.flow))
         exits = [edge for edge in exits if not _ends_one_branch(edge, head, body)]
-        chancy = {e.source for e in exits if e.source.purpose and e.flow and e.source.is_open}
+        chancy = {e.source for e in exits if e.source.purpose and e.flow and (is_counted or e.source.is_open)}
         found = list(dict.fromkeys(edge.source for edge in exits if edge.source not in chancy))
         if stated := [step for step in found if not step.is_helper and self._count(step.element)]:
             return stated[-1]
@@ -247,6 +250,11 @@ class Rounds:
                 remedy = "merge the branches before one decision, or give probabilities"
                 self._findings.unsupported(Rule.CONFLICTING_INPUTS, holder, cause, remedy)
         self._counted[loop.head].append(loop)
+        usual = usual_steps(self._scope)
+        if loop.head in usual and any(edge.source not in usual for edge in loop.head.incoming):
+            cause = f"an interruption leads back to {loop.head.title}, where a counted loop starts"
+            how, remedy = "starts that round again", "lead it to the round's end if the round should count"
+            self._findings.slip(Rule.AMBIGUOUS, holder, "loop", cause, how, remedy)
         if (test := loop.test) is None:
             self._note_round_ends(loop, holder, is_counted=True)
             return
@@ -271,7 +279,15 @@ class Rounds:
         if len(loop.back) > 1:
             findings.reading(holder, "loop", f"Each flow back from {ends} ends a round.")
         is_shared = sum(edge.source in loop.held for edge in loop.head.incoming) > 1
-        if is_counted and is_shared and any(map(_asks_about_flaws, loop.held)):
+        if (
+            is_counted
+            and len(loop.back) > 1
+            and any(edge.flow is holder and _asks_about_flaws(edge.source) for edge in loop.back)
+        ):
+            cause = f"the rounds are on a branch of {ends}, so its rework would use them up"
+            remedy = "put a merge on that branch, and give the rounds on the flow from there"
+            findings.unsupported(Rule.UNSUPPORTED, holder, cause, remedy)
+        elif is_counted and is_shared and any(map(_asks_about_flaws, loop.held)):
             cause = f"the loop at {loop.head.title} has a check, and several flows that lead back"
             cause += f", so it counts a round each time that it goes back from {ends}"
             findings.reading(holder, "loop", f"T{cause[1:]}.")
@@ -285,6 +301,9 @@ class Rounds:
     def _unroll(self, loop: _Loop, count: int, holder: Element) -> Step:
         test, beside = loop.test, loop.test or loop.back[0].source
         again, out = helper(beside, "merge", "end of round at"), helper(beside, "decision", "way out of")
+        # These nodes must add no way into or out of an interruptible region.
+        _keep_regions(again, [loop.head, *(edge.source for edge in loop.back)])
+        _keep_regions(out, [again, beside])
         for edge in loop.back:
             lead_to(edge, again)
         for edge in (edge for edge in loop.exits if test and edge.source is test):
@@ -295,7 +314,8 @@ class Rounds:
             connect(again, out)
             return again
         counter = _counter(again, loop.head, out, count, holder)
-        counter.body = {*loop.held, again, counter}
+        counter.body, counter.traits = {*loop.held, again, counter}, again.traits
+        self._counters.append(counter)
         return counter
 
     def _repeat(self, step: Step) -> None:
@@ -309,6 +329,8 @@ class Rounds:
         findings.loops.append(
             FoundLoop(step, element, [s for s in inner if s.kind in ACTIONS] or [step], not count)
         )
+        if count and count > 1 and step.round_end and not self._repeat_opened(step, step.round_end, count):
+            return
         if count:
             findings.reading(element, "loop", f"'{step.name}' runs {_times(count)}, each time in full.")
         else:
@@ -318,45 +340,67 @@ class Rounds:
         if count and count > 1 and step.kind in DECISIONS:
             cause = f"'{step.name}' is both a loop and a decision"
             findings.error(Rule.UNSUPPORTED, element, cause, "put the decision after the loop")
-        elif count and count > 1 and step.round_end:
-            self._repeat_opened(step, step.round_end, inner, count)
-        elif count and count > 1:
+        elif count and count > 1 and not step.round_end:
             onward = helper(step, "fork", "on from")
             for edge in list(step.outgoing):
                 lead_from(edge, onward)
             counter = _counter(step, step, onward, count, element)
             counter.branches[1].resets = (counter,)
+            self._adopt(step, counter, onward)
 
-    def _repeat_opened(self, step: Step, end: Step, inner: list[Step], count: int) -> None:
+    def _repeat_opened(self, step: Step, end: Step, count: int) -> bool:
         def onward(each: Step) -> list[Step]:
             return [] if each is end else [e.target for e in each.outgoing if e.target in inside]
 
         inside = {end, *(s for s in self._scope.steps if step.element in s.inside_of)}
         body = reachable([step], onward)
+        ending = set(reachable([end], lambda s: (e.source for e in s.incoming if e.source in body)))
+        leaving = (e for s in body if s is not end for e in s.outgoing if e.target not in inside)
+        leaving = (edge for edge in leaving if not edge.is_handler or edge.target.outgoing)
+        cause = remedy = ""
         if any(e.source is step for e in end.incoming) or not all(
-            s in body for s in (end, *inner) if s is end or s.kind in ACTIONS
+            s in body for s in inside if s is end or s.kind in ACTIONS
         ):
             cause = f"it is not clear which of the flows out of '{step.name}' end a round, and which the loop"
             remedy = "draw the flow that follows the last round from the loop node itself"
-            self._findings.unsupported(Rule.UNSUPPORTED, step.element, cause, remedy)
-            return
+        elif any(_has_parallel(edge, step, set(body), ending) for edge in leaving):
+            cause = f"a flow leaves '{step.name}' while a parallel branch goes on with the round"
+            remedy = "join the branches before a decision that leaves, or move the flow's steps into the loop"
+        if cause:
+            cause += ", so its rounds cannot be counted"
+            self._findings.unsupported(Rule.UNSUPPORTED, step.element, cause, remedy, may_be_low=True)
+            return False
         out = helper(step, "fork", "on from")
         for edge in list(end.outgoing):
             lead_from(edge, out)
         counter = _counter(end, step, out, count, step.element)
+        self._adopt(end, counter, out)
         counter.body = {*body, counter}
+        self._counters.append(counter)
+        return True
+
+    def _adopt(self, step: Step, *added: Step) -> None:
+        """What is added beside a step belongs to every round that the step does."""
+        for counter in (counter for counter in self._counters if step in counter.body):
+            counter.body = {*counter.body, *added}
 
 
-def _late_entries(loop: _Loop, search: Search) -> set[Edge]:
+def _late_entries(loop: _Loop, search: Search, usual: Container[Step]) -> set[Edge]:
     """The ways into the head, if the loop has another way in from which a round would miss its test."""
     latches = (edge.source for edge in loop.back)
     after = reachable(latches, lambda step: () if step is loop.test else search.before(step, loop.head))
     others = (edge for step in after if step not in (loop.test, loop.head) for edge in step.incoming)
     # An object that comes to an action from outside is one more of its inputs, and no way in.
     others = (edge for edge in others if not (edge.carries_object and edge.target.kind in ACTIONS))
-    if loop.test and any(search.is_outside(edge, loop.head) for edge in others):
+    # An interruption that rejoins the loop goes on with the round that it has interrupted.
+    if loop.test and any(edge.source in usual and search.is_outside(edge, loop.head) for edge in others):
         return {edge for edge in loop.head.incoming if search.is_outside(edge, loop.head)}
     return set()
+
+
+def _keep_regions(step: Step, others: list[Step]) -> None:
+    shared = (name for name in others[0].regions if all(name in other.regions for other in others))
+    step.traits = tuple(f"{traits.REGION}={name}" for name in shared)
 
 
 def _counter(last: Step, first: Step, out: Step, count: int, holder: Element) -> Step:
@@ -371,13 +415,17 @@ def _counter(last: Step, first: Step, out: Step, count: int, holder: Element) ->
 
 def _ends_one_branch(edge: Edge, head: Step, body: set[Step]) -> bool:
     """Whether a way out ends only its own path, while a parallel one goes on with the round."""
-    if edge.target.kind != "flow_final":
-        return False
+    return edge.target.kind == "flow_final" and _has_parallel(edge, head, body, body)
+
+
+def _has_parallel(edge: Edge, head: Step, body: set[Step], going_on: set[Step]) -> bool:
+    """Whether a run that takes it also comes to one of ``going_on``, and no interruption stops that."""
     before = reachable(
         [edge.source], lambda s: () if s is head else (e.source for e in s.incoming if e.source in body)
     )
-    always = (e for step in before if step is not edge.source for e in step.outgoing if not e.is_branch)
-    return any(e.target in body and e.target not in before and _drives(e) for e in always)
+    always = (e for step in before for e in step.outgoing if not e.is_branch)
+    is_parallel = any(e.target in going_on and e.target not in before and _drives(e) for e in always)
+    return is_parallel and not (going_on is not body and any(step.region for step in before))
 
 
 def _can_be_cut_short(loop: _Loop) -> bool:

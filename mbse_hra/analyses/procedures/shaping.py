@@ -7,17 +7,17 @@ from copy import copy
 
 from mbse_hra.analyses.automation import is_automated
 from mbse_hra.analyses.procedures.branches import ask, settle
+from mbse_hra.analyses.procedures.entanglement import warn_of_entangled
 from mbse_hra.analyses.procedures.interruptions import add_choices, add_gates
 from mbse_hra.analyses.procedures.legibility import Legibility
 from mbse_hra.analyses.procedures.reading import read_steps
 from mbse_hra.analyses.procedures.rounds import Rounds
 from mbse_hra.analyses.procedures.steps import ACTIONS, DECISIONS, ENDS, Findings, Step
 from mbse_hra.analyses.study import Study
-from mbse_hra.foundation import traits
 from mbse_hra.foundation.graphs import reachable, strong_components
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.model.annotations import own
-from mbse_hra.model.classes import Chance, Element
+from mbse_hra.model.classes import Chance, Element, Flow, Node
 from mbse_hra.model.navigation import label
 
 
@@ -31,6 +31,7 @@ def shaped_steps(study: Study, procedure: Element, findings: Findings) -> Step:
             _rate(study, step, legibility, findings)
     for scope in (root, *(step for step in steps if step.kind == "submodel")):
         regions = add_choices(scope, _add_starts(scope, findings), findings)
+        warn_of_entangled(scope, regions, findings)
         for step in _from(scope.starts):
             if step.kind in DECISIONS:
                 settle(step, legibility, findings)
@@ -51,13 +52,21 @@ def _rate(study: Study, step: Step, legibility: Legibility, findings: Findings) 
     if step.is_automated or step.kind != "automated" or own(element, Chance) or not findings.is_screening:
         return
     is_assignment = bool(step.unread) and not element.name and all(":=" in each.text for each in step.unread)
-    if not element.annotations and (
+    held = element.children
+    if held and not (element.name or element.annotations) and all(map(_is_control, held)):
+        text = "A block that holds only `terminate` or other control nodes ends itself, and cannot go wrong."
+        findings.reading(element, "bookkeeping", text)
+    elif not element.annotations and (
         is_assignment or (step.effect and not step.unread and legibility.assigns(step))
     ):
         findings.reading(element, "bookkeeping", f"'{label(element)}' only assigns, so it cannot go wrong.")
     else:
         step.assumed, step.is_rated = findings.screening_hep, False
         findings.assumption(element, "screening_hep", f"'{label(element)}' takes the screening HEP.")
+
+
+def _is_control(element: Element) -> bool:
+    return isinstance(element, Flow) or (isinstance(element, Node) and element.kind in ("initial", "final"))
 
 
 def _from(starts: Iterable[Step]) -> dict[Step, None]:
@@ -109,7 +118,7 @@ def _is_by_events(step: Step, left: dict[Step, list[Step]]) -> bool:
 
 
 def _interrupts(step: Step) -> bool:
-    return any(edge.flow and traits.values(edge.flow.traits, traits.INTERRUPTS) for edge in step.outgoing)
+    return any(edge.interrupts for edge in step.outgoing)
 
 
 def _matters(step: Step) -> bool:
@@ -123,7 +132,7 @@ def _note_dead_ends(scope: Step, findings: Findings) -> None:
     has_end = any(step.kind in ENDS and not step.implied for step in scope.steps)
     for step in scope.steps:
         is_step = step.kind in DECISIONS or (has_end and step.kind in ACTIONS)
-        is_handler = any(e.flow and traits.values(e.flow.traits, traits.HANDLER) for e in step.incoming)
+        is_handler = any(e.is_handler for e in step.incoming)
         if is_step and not (step.drawn or step.implied or is_handler):
             findings.reading(
                 step.element, "no_way_on", f"'{step.name}' leads nowhere, so its path ends there."

@@ -173,6 +173,14 @@ class Edge:
         return self.is_weak or bool(self.flow and self.flow.carries_object)
 
     @property
+    def is_handler(self) -> bool:
+        return bool(self.flow and traits.values(self.flow.traits, traits.HANDLER))
+
+    @property
+    def interrupts(self) -> bool:
+        return bool(self.flow and traits.values(self.flow.traits, traits.INTERRUPTS))
+
+    @property
     def label(self) -> str:
         return " ".join((self.flow.guard or self.flow.name).split()) if self.flow else ""
 
@@ -284,9 +292,13 @@ class Findings:
         if assumed:
             self.assumption(element, kind, assumed)
 
-    def unsupported(self, rule: Rule, element: Element, cause: str, remedy: str) -> None:
+    def unsupported(
+        self, rule: Rule, element: Element, cause: str, remedy: str, may_be_low: bool = False
+    ) -> None:
         """An error that screening passes over."""
         if self.is_screening:
+            if may_be_low:
+                self.warning(rule, element, f"{cause}; the figure can be too low", remedy)
             self.assumption(element, "passed_over", _sentence(f"this is passed over: {cause}"))
         else:
             self.error(rule, element, cause, remedy)

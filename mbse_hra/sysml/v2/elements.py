@@ -105,6 +105,10 @@ class Elements:
             if node.declared_name:
                 element.id = element.name = node.declared_name
             element.traits = (traits.LOOP + _rounds(node.written(node.value)),)
+            if times := node.multiplicity and plain_multiplicity(node.written(node.multiplicity)):
+                add_gap(
+                    element, f"its multiplicity [{times}] is not read (put the loop in an action with it)"
+                )
             return
         element = self._element(node, owner)
         if node.members and node.keyword == "action" and all(map(_is_metadata, node.members)):
