@@ -208,7 +208,8 @@ def _close(scope: Step, opened: _Opened) -> None:
         if step.kind in ("initial", *ENDS):
             step.kind = "merge"
     # An event is armed by its region, also where the steps are entered across the border.
-    for step in (s for s in first if scope.incoming or not any(edge.interrupts for edge in s.outgoing)):
+    is_loop = scope.has(traits.LOOP)
+    for step in (s for s in first if is_loop or not any(edge.interrupts for edge in s.outgoing)):
         connect(scope, step)
     for step in last or ([] if opened.end.incoming else [scope]):
         connect(step, opened.end)

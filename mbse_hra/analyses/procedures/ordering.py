@@ -10,7 +10,7 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Container, Iterable
 from typing import NamedTuple
 
-from mbse_hra.analyses.procedures.rounds import Search
+from mbse_hra.analyses.procedures.search import Search
 from mbse_hra.analyses.procedures.steps import ACTIONS, DECISIONS, ENDS, Edge, Findings, Region, Step
 from mbse_hra.foundation import traits
 from mbse_hra.foundation.caps import PROCEDURE_STEPS
@@ -135,8 +135,12 @@ class Ordering:
             if (test := min(tests, key=turn, default=None)) is None:
                 break
             chosen = test
-        if region := chosen.region:
+        entered: list[Region] = []
+        while (region := chosen.region) and region not in entered:
+            entered.append(region)
             inner = [step for step in ready if step in region.members and step not in region.cuts]
+            # The event of a region inside it comes only by that region's own gates.
+            inner = [step for step in inner if step.incoming or step not in cuts]
             chosen = min(inner or [step for step in cuts if step.region is region] or [chosen], key=turn)
         while len(ready) > 1 and (depth := self._depth[chosen]) and chosen.branches and not chosen.region:
             # What the next round would start again has to run first, and an inner loop to its end.

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
-from mbse_hra.analyses.procedures.rounds import Search
+from mbse_hra.analyses.procedures.search import Search
 from mbse_hra.analyses.procedures.shaping import shaped_steps
 from mbse_hra.analyses.procedures.steps import Edge, Findings, Step
 from mbse_hra.analyses.study import Study

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Container, Iterator
+from collections.abc import Container
 from typing import NamedTuple
 
 from mbse_hra.analyses.procedures.branches import IN_BRANCHES, IN_LOOPS, open_cause, report_slips
 from mbse_hra.analyses.procedures.interruptions import usual_steps
+from mbse_hra.analyses.procedures.search import Search, drives
 from mbse_hra.analyses.procedures.steps import (
     ACTIONS,
     DECISIONS,
@@ -22,68 +23,11 @@ from mbse_hra.analyses.procedures.steps import (
 )
 from mbse_hra.foundation import traits
 from mbse_hra.foundation.caps import LOOP_ROUNDS
-from mbse_hra.foundation.graphs import reachable, strong_components
+from mbse_hra.foundation.graphs import reachable
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.model.annotations import own
 from mbse_hra.model.classes import Criterion, Element, Flow, Node, Repetition
 from mbse_hra.model.navigation import label
-
-
-class Search:
-    """Depth first from a scope's starts. An object that a step is only handed closes no loop."""
-
-    def __init__(self, scope: Step, put_off: Container[Edge] = ()) -> None:
-        self._put_off = put_off
-        self.back: list[Edge] = []
-        self._entered: dict[Step, int] = {}
-        self._left: dict[Step, int] = {}
-        self._roots: set[Step] = set()
-        pending = list(reversed(scope.starts))
-        while pending:
-            if (start := pending.pop()) not in self._entered:
-                self._roots.add(start)
-                pending[:0] = self._from(start)
-        self.order = list(self._left)[::-1]
-        self.rank = {step: at for at, step in enumerate(self.order)}
-
-    def _from(self, start: Step) -> Iterator[Step]:
-        """Gives the steps to come back to: those that are handed an object, or whose way in is put off."""
-        self._entered[start] = len(self._entered)
-        stack = [(start, list(start.outgoing))]
-        while stack:
-            edges = stack[-1][1]
-            if not edges:
-                self._left[stack.pop()[0]] = len(self._entered)
-            elif not _drives(edge := edges.pop()) or edge in self._put_off:
-                yield edge.target
-            elif edge.target not in self._entered:
-                self._entered[edge.target] = len(self._entered)
-                stack.append((edge.target, list(edge.target.outgoing)))
-            elif edge.target not in self._left:
-                self.back.append(edge)
-
-    def handed_back(self) -> set[Edge]:
-        """The objects that go round to an earlier step, and do not start it again."""
-        edges = (e for step in self.order for e in step.outgoing if e.target not in self._roots)
-        found = [e for e in edges if self.rank[e.target] <= self.rank[e.source] and not _drives(e)]
-        group = strong_components({s: [e.target for e in s.outgoing] for s in self.order if found})
-        return {edge for edge in found if group[edge.source] is group[edge.target]}
-
-    def is_outside(self, edge: Edge, head: Step) -> bool:
-        """Whether it comes from a step that a run from the start reaches without passing ``head``."""
-        at = self._entered.get(edge.source)
-        return at is not None and _drives(edge) and not self._entered[head] <= at < self._left[head]
-
-    def before(self, step: Step, head: Step) -> Iterator[Step]:
-        """The steps that lead to this one on the way from ``head``."""
-        for edge in step.incoming if step is not head else ():
-            if self._entered[head] <= self._entered.get(edge.source, -1) < self._left[head] and _drives(edge):
-                yield edge.source
-
-
-def _drives(edge: Edge) -> bool:
-    is_step = edge.target.kind in (*ACTIONS, *DECISIONS)
-    return not (edge.carries_object and is_step) or all(e.carries_object for e in edge.target.incoming)
 
 
 class _Loop(NamedTuple):
@@ -424,7 +368,7 @@ def _has_parallel(edge: Edge, head: Step, body: set[Step], going_on: set[Step]) 
         [edge.source], lambda s: () if s is head else (e.source for e in s.incoming if e.source in body)
     )
     always = (e for step in before for e in step.outgoing if not e.is_branch)
-    is_parallel = any(e.target in going_on and e.target not in before and _drives(e) for e in always)
+    is_parallel = any(e.target in going_on and e.target not in before and drives(e) for e in always)
     return is_parallel and not (going_on is not body and any(step.region for step in before))
 
 
