@@ -36,6 +36,9 @@ def minimal_solutions(diagram: Diagram, budget: Budget) -> Diagram:
             diagram.layout, [families.piece(_solve(diagram, 0, 1, families.combine, budget))], True
         )
     for capacity in budget.capacities(_ROOM_PER_NODE * diagram.size):
+        # The library needs a node for each variable before any is asked for, and aborts if it has no room.
+        if capacity <= 2 * slots:
+            continue
         with suppress(Full):
             return Diagram(
                 diagram.layout, [budget.run(partial(_by_difference, diagram, capacity, budget), slots)], True
