@@ -13,7 +13,7 @@ from mbse_hra.exchange.fitting.comparison import differences
 from mbse_hra.exchange.stored_results import Stored
 from mbse_hra.model import classes as hra
 from mbse_hra.model.annotations import info, own, tags
-from mbse_hra.model.navigation import owners, qualified_name, walk
+from mbse_hra.model.navigation import name_in_study, owners, qualified_name, walk
 from mbse_hra.sysml.edits import is_study_package
 from mbse_hra.sysml.graph import Element, Graph, Kind
 
@@ -78,8 +78,10 @@ def model_differences(intended: hra.Model, found: hra.Model, packages: Collectio
         path = [line[top], element] if isinstance(element, hra.Relationship) else line[top::-1]
         return "::".join(step.name for step in path)
 
+    # In UML a study's `perform` leaves no trace on the step, and says who performs it all the same.
+    performed = {step for e in walk(intended) if e.generals and name_in_study(e) for step in e.generals}
     for element, features in differences(intended, found, name):
-        if not own(element, hra.StoredResult):
+        if not (own(element, hra.StoredResult) or (element in performed and [*features] == ["performers"])):
             what = f"differs in its {', '.join(features)}" if features else "is missing"
             yield f"{qualified_name(element)} {what}"
     expected = Counter(map(name, walk(intended)))

@@ -471,7 +471,9 @@ def test_a_value_that_holds_only_for_a_time_is_refused(sysml, side):
     assert "only for a time" in errors_of(values, sysml(PUMPS + said))[0].cause
 
 
-def test_a_person_of_the_study_can_perform_the_model_s_steps(plant, side):
+@pytest.mark.parametrize("form", ["sysml2", "papyrus"])
+def test_a_person_of_the_study_can_perform_the_model_s_steps(tmp_path, plant, side, form):
+    convert(plant, form, plant := tmp_path / "converted")
     study = side("""metadata Direct about Plant::'Drain tank'::close { hep = 0.2; }
         #human part clerk { perform Plant::'Drain tank'::close; }
         requirement r { @Limit { maximum = 0.1; } } satisfy r by clerk;""")
