@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from math import expm1, fsum, log1p
 
 from mbse_hra.analyses.options import Options
-from mbse_hra.analyses.trees.compiling import Compiled, certain_events, joint_probabilities, trial
+from mbse_hra.analyses.trees.compiling import Compiled, joint_probabilities
 from mbse_hra.analyses.trees.expansion import Expansion, Floor
 from mbse_hra.analyses.trees.logic import Event, Node, events_under, influences_on
-from mbse_hra.engines.bdd.budget import Budget, BudgetExceeded
+from mbse_hra.engines.bdd.budget import Budget
 from mbse_hra.engines.bdd.cut_sets import CutSets
 from mbse_hra.foundation.caps import ERROR_COMBINATIONS, JOINT_FLOORS
 from mbse_hra.foundation.graphs import bottom_up
@@ -45,9 +45,9 @@ def _combinations(targets: Sequence[Node], options: Options, budget: Budget) -> 
     """The sets of two or more human errors that the targets' cut sets hold, the largest first."""
     found: set[frozenset[Event]] = set()
     targets = [target for target in targets if sum(event.human for event in events_under([target])) > 1]
-    fixed = _fixed(targets, options, budget)
     for target in targets:
-        logic = Compiled([target], None, options, fixed, budget)
+        # No event is fixed: as a constant, one of probability 0 or 1 would take combinations away.
+        logic = Compiled([target], None, options, {}, budget)
         humans = {v: e for v, e in zip(logic.diagram.variables, logic.events, strict=True) if e.human}
         parts = CutSets(logic.diagram, budget).combinations(humans, ERROR_COMBINATIONS.value)
         if parts is None:
@@ -57,16 +57,3 @@ def _combinations(targets: Sequence[Node], options: Options, budget: Budget) -> 
     place = {node: number for number, node in enumerate(nodes)}
     ordered = [sorted(members, key=place.__getitem__) for members in found]
     return sorted(ordered, key=lambda members: (-len(members), [place[event] for event in members]))
-
-
-def _fixed(targets: Sequence[Node], options: Options, budget: Budget) -> dict[Event, bool]:
-    """The certain events other than human errors, if the logic is too large with them."""
-    certain = certain_events(events_under(targets), Expansion())
-    if fixed := {event: state for event, state in certain.items() if not event.human}:
-        try:
-            Compiled(targets, None, options, {}, trial(budget))
-        except BudgetExceeded as error:
-            if error.resource == "seconds":
-                raise
-            return fixed
-    return {}

@@ -51,8 +51,9 @@ class Quantification:
         self._what, self._at = what, at
         self.allowance = Allowance(options)
         self._reversed: dict[Event, Mapping[Node, float] | str] = {}
-        with self._within_budget("the exact probability") as budget:
+        with self._within_budget("applying --joint-floor to the cut sets") as budget:
             self.floors = joint_floors(self.targets if tops is None else tops, options, budget)
+        with self._within_budget("the exact probability") as budget:
             self.expansion = Expansion(self.floors)
             solving = budget.part(reserve=budget.seconds * _SAMPLING_SHARE if options.uncertainty else 0)
             self.compiled = Compiled(

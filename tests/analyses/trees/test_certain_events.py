@@ -13,7 +13,7 @@ from mbse_hra.analyses.trees.compiling import Compiled
 from mbse_hra.analyses.trees.logic import Event, Gate
 from mbse_hra.analyses.trees.quantification import Quantification
 from mbse_hra.engines.bdd.budget import BudgetExceeded
-from tests.support.trees import RandomTree, events, gate, solve, task, write_model
+from tests.support.trees import RandomTree, errors_in, events, gate, solve, task, write_model
 
 # top = a and (off or b) and on
 SWITCHED = events(a=0.1, b=0.2, off=0.0, on=1.0) + gate("g", "or", "off b") + gate("top", "and", "a g on")
@@ -102,12 +102,21 @@ def test_a_probability_of_0_within_an_interval_keeps_its_bounds():
     assert Quantification([top], Options()).intervals == {top: approx((0, 0.1))}
 
 
-def test_a_joint_floor_lifts_impossible_errors_in_a_tree_that_must_be_folded(tmp_path):
-    # With the switches as variables, 15 of 30 needs more than 100 nodes.
+def test_a_joint_floor_lifts_impossible_errors(tmp_path):
+    body = task("p", 0.0) + task("q", 0.01) + gate("top", "and", "p q")
+    assert solve(tmp_path, body, joint_floor=1e-3)["top"].value == approx(1e-3)
+
+
+def test_a_joint_floor_gives_one_value_at_every_budget_or_stops(tmp_path):
+    # With the switches as variables, 15 of 30 needs more than 100 nodes. As constants, p absorbs p and q.
     switches = {f"s{n}": 1.0 for n in range(30)}
     body = events(**switches) + gate("lined_up", "vote", " ".join(switches), "at_least = 15;")
-    body += task("p", 0.0) + task("q", 0.01) + gate("top", "and", "lined_up p q")
-    assert solve(tmp_path, body, joint_floor=1e-3, max_nodes=100)["top"].value == approx(1e-3)
+    body += task("p", 1e-4) + task("q", 1e-4) + gate("alone", "and", "p lined_up")
+    body += gate("both", "and", "p q") + gate("top", "or", "alone both")
+    cause = (1e-3 - 1e-8) / (1 - 1e-8)
+    assert solve(tmp_path, body, joint_floor=1e-3)["top"].value == approx(1 - (1 - 1e-4) * (1 - cause))
+    (error,) = errors_in(tmp_path, body, joint_floor=1e-3, max_nodes=100)
+    assert "--joint-floor" in error and "--max-nodes" in error
 
 
 def test_every_sequence_of_a_plant_matches_scram(corpus):
