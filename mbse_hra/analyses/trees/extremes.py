@@ -23,10 +23,17 @@ class Extremes:
     def __init__(self, solved: Quantification) -> None:
         self._solved, self._events = solved, solved.compiled.events
         self._places = {target: place for place, target in enumerate(solved.targets)}
-        self._known: dict[tuple[int, int], Numbers] = {}
+        self._known: dict[tuple[int, int], tuple[Numbers, Numbers]] = {}
 
     def of(self, terms: Sequence[tuple[float, Node]], side: int) -> float:
-        """Of a sum of targets, each with a factor: the least for side 0, and the greatest for 1."""
+        """Of a sum of targets, each with a factor: the least for side 0, and the greatest for 1.
+
+        Where that is not known exactly, this lies beyond it.
+        """
+        return self.bounds(terms, side)[side]
+
+    def bounds(self, terms: Sequence[tuple[float, Node]], side: int) -> tuple[float, float]:
+        """On that extreme. They differ if the diagram is truncated, or has too many corners to try."""
         rising = falling = 0
         for _, node in terms:
             rising, falling = rising | self._signs[node][0], falling | self._signs[node][1]
@@ -35,18 +42,21 @@ class Extremes:
         places = [self._places[node] for _, node in terms]
         diagram = self._solved.compiled.diagram
         if len(mixed) > _MOST_MIXED or (mixed and diagram.size << len(mixed) > _NUMBERS_AT_ONCE):
-            return float(weights @ self._enclosures[side][places])
-        if mixed or (falling, side) not in self._known:
+            found = self._enclosures
+        elif mixed or (falling, side) not in self._known:
             corner = np.array([ends[side ^ (falling >> row & 1)] for row, ends in enumerate(self._ends)])
             given = np.repeat(corner.reshape(-1, 1), 1 << len(mixed), axis=1)
             given[mixed] = np.array(list(product(*self._ends[mixed]))).T
-            found = diagram.probabilities(given)
+            if diagram.truncated:
+                found = diagram.bounds(given, given)
+            else:
+                found = (exact := diagram.probabilities(given), exact)
         else:
             found = self._known[falling, side]
         if not falling:
             self._known[falling, side] = found
-        sums = weights @ found[places]
-        return float(sums.max() if side else sums.min())
+        lower, upper = (float((np.max if side else np.min)(weights @ end[places])) for end in found)
+        return lower, upper
 
     def enclosure(self, target: Node) -> tuple[float, float]:
         """Never short of the least and the greatest value, and beyond them only under negation."""

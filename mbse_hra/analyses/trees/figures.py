@@ -65,7 +65,11 @@ class Figures:
                     (k, overlapping.get(node) or self._extremes.enclosure(node)) for k, node, _ in points
                 ]
             lower, upper = (fsum(k * span[side] for k, span in spans) for side in (0, 1))
-            if overlapping:
+            if case != "nominal" and any(node in solved.truncated for _, node in terms):
+                if not overlapping:
+                    lower, upper = self._in_case([(k, node) for k, node, _ in points], lower, upper)
+                value = numbers["value"] = upper
+            elif overlapping:
                 value = numbers["value"] = lower if case == "best" else upper
             kind = "confidence" if any(node in self._confident for _, node in terms) else "guaranteed"
             numbers |= {"lower": min(lower, value), "upper": max(upper, value), "bounds": kind}
@@ -74,6 +78,17 @@ class Figures:
             if sampled:
                 spread = spread._replace(ceiling=max(self._ceiling(terms), summary["p95"]))
         return numbers | {"spread": spread}, sampled
+
+    def _in_case(
+        self, terms: Sequence[tuple[float, Node]], lower: float, upper: float
+    ) -> tuple[float, float]:
+        """Bounds on the best or worst case, from those that hold with all events at the same end."""
+        is_worst = self._options.case == "worst"
+        least, most = self._extremes.bounds(terms, is_worst)
+        if any(event.interval for event in self._solved.compiled.events):
+            # A corner takes the end of an interval that suits it, and the true value may be at the other.
+            return (lower, most) if is_worst else (least, upper)
+        return (max(lower, least), most) if is_worst else (least, min(upper, most))
 
     def _ceiling(self, terms: Terms) -> float:
         """Sampling takes an interval for a point, so this puts every input at its far end."""

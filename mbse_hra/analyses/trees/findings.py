@@ -63,14 +63,16 @@ class Findings:
 
     @cached_property
     def nodes(self) -> list[Json]:
-        known = self._all.every_probability
+        known, nodes = self._all.every_probability, bottom_up([self.target], gate_inputs)
         if isinstance(known, BudgetExceeded):
             self._note("the probabilities of the inner gates", known)
             own: dict[Node, float] = {
                 e: e.probability for e in self.events if not self._expansion.is_dependent(e)
             }
-            known = {**own, **self._all.probabilities}
-        return [_node(node, known.get(node)) for node in reversed(bottom_up([self.target], gate_inputs))]
+            known = {**own, **self._all.exact_probabilities}
+        elif self._all.compiled.shortfall and not self._all.truncated.isdisjoint(nodes[:-1]):
+            self._note("the probabilities of the inner gates", BudgetExceeded(self._all.compiled.shortfall))
+        return [_node(node, known.get(node)) for node in reversed(nodes)]
 
     @cached_property
     def cut_sets(self) -> Json | None:

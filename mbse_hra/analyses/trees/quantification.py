@@ -83,12 +83,20 @@ class Quantification:
         return {t: (a, b) for t, a, b in zip(self.targets, lower, upper, strict=True) if t in inexact}
 
     @cached_property
+    def exact_probabilities(self) -> Mapping[Node, float]:
+        """Of the targets that are not truncated."""
+        return {node: p for node, p in self.probabilities.items() if node not in self.truncated}
+
+    @cached_property
     def every_probability(self) -> Mapping[Node, float] | BudgetExceeded:
-        """Of all gates and events under the targets. Keeping each gate intact makes the diagram larger."""
+        """Of all gates and events under the targets, but for the truncated targets.
+
+        Keeping each gate intact makes the diagram larger.
+        """
         nodes = bottom_up(self.targets, gate_inputs)
         known = {node: own.probability for node in nodes if isinstance(own := self.expansion.of(node), Event)}
-        known.update(self.probabilities)
-        if missing := [node for node in nodes if node not in known]:
+        known.update(self.exact_probabilities)
+        if missing := [node for node in nodes if node not in known and node not in self.truncated]:
             try:
                 known.update(zip(missing, self.exactly(missing), strict=True))
             except BudgetExceeded as error:

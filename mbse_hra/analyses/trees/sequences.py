@@ -26,7 +26,7 @@ def drawing(tree: EventTree, forest: Forest) -> dict[str, object]:
     """Nodes from the initiator on, each with its probability given the initiator, and the branches."""
     solved = forest.quantification
     known = solved.every_probability
-    values = known if isinstance(known, Mapping) else solved.probabilities
+    values = known if isinstance(known, Mapping) else solved.exact_probabilities
     nodes = [
         {
             "id": e.id,

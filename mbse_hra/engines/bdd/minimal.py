@@ -7,7 +7,6 @@ none of the low branch's.
 from __future__ import annotations
 
 from collections.abc import Callable
-from contextlib import suppress
 from functools import partial
 from typing import TypeVar
 
@@ -39,24 +38,28 @@ def minimal_solutions(diagram: Diagram, budget: Budget) -> Diagram:
         # The library needs a node for each variable before any is asked for, and aborts if it has no room.
         if capacity <= 2 * slots:
             continue
-        with suppress(Full):
-            return Diagram(
-                diagram.layout, [budget.run(partial(_by_difference, diagram, capacity, budget), slots)], True
-            )
+        if piece := budget.run(partial(_by_difference, diagram, capacity, budget), slots):
+            return Diagram(diagram.layout, [piece], True)
     raise BudgetExceeded(budget.scarce)
 
 
-def _by_difference(diagram: Diagram, capacity: int, budget: Budget) -> Piece:
-    """In a monotone function a solution of the high branch can hold one of the low only by being it."""
+def _by_difference(diagram: Diagram, capacity: int, budget: Budget) -> Piece | None:
+    """In a monotone function a solution of the high branch can hold one of the low only by being it.
+
+    None if the store fills up. ``Full`` is a ``MemoryError``, which a budget takes for a lack of memory.
+    """
     store = family_forest(capacity, _CACHE_PER_NODE * diagram.size)
-    variables = [store.singleton(slot) for slot in store.add_vars(len(diagram.layout.leaves))]
-    roots = _solve(
-        diagram,
-        store.empty(),
-        store.base(),
-        lambda at, high, low: variables[at].make_node(high - low, low),
-        budget,
-    )
+    try:
+        variables = [store.singleton(slot) for slot in store.add_vars(len(diagram.layout.leaves))]
+        roots = _solve(
+            diagram,
+            store.empty(),
+            store.base(),
+            lambda at, high, low: variables[at].make_node(high - low, low),
+            budget,
+        )
+    except Full:
+        return None
     return export(store, roots, np.arange(len(variables)), budget)
 
 

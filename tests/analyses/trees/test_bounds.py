@@ -8,7 +8,7 @@ from pytest import approx
 
 from mbse_hra import Options, analyze
 from tests.support.openpsa import expected_cases
-from tests.support.trees import RandomTree, event_tree, events, gate, solve, task, write_model
+from tests.support.trees import RandomTree, errors_in, event_tree, events, gate, solve, task, write_model
 
 NAMES = [f"e{n}" for n in range(40)]
 VOTE = gate("top", "vote", " ".join(NAMES), "at_least = 6;")
@@ -82,3 +82,35 @@ def test_bounds_hold_scrams_value_on_each_aralia_tree(files, rows):
     lower, upper = (top.lower, top.upper) if top.bounds else (top.value, top.value)
     # SCRAM prints six digits.
     assert lower * (1 - 5e-6) <= float(rows[0]["probability"]) <= upper * (1 + 5e-6)
+
+
+@pytest.mark.parametrize("nodes", [2, 3, 4, 5, 6])
+def test_the_smallest_budgets_give_bounds_or_nulls_for_every_detail(tmp_path, nodes):
+    body = events(a=0.001, b=0.1, c=0.001) + gate("all3", "and", "c a b") + gate("notb", "not", "b")
+    found = solve(tmp_path, body + gate("both", "and", "a b") + gate("top", "or", "b all3"), max_nodes=nodes)
+    # all3 = 0.001 x 0.1 x 0.001, and b absorbs it in top.
+    exact = {"all3": 1e-7, "notb": 0.9, "both": 1e-4, "top": 0.1, "a": 0.001, "b": 0.1, "c": 0.001}
+    for name, result in found.items():
+        assert (result.lower or 0) <= exact[name] * (1 + 1e-12) and exact[name] <= result.value * (1 + 1e-12)
+        for node in result.to_json()["details"].get("nodes", ()):
+            assert node["probability"] in (None, approx(exact[node["name"]]))
+
+
+@pytest.mark.parametrize("nodes", range(1, 12))
+def test_cut_sets_that_lack_nodes_name_the_budget_and_do_not_abort(tmp_path, nodes):
+    body = task("p", 1e-4) + task("q", 1e-4) + events(z=1.0) + gate("pz", "and", "p z")
+    body += gate("pq", "and", "p q") + gate("top", "or", "pz pq")
+    (error,) = errors_in(tmp_path, body, joint_floor=1e-3, max_nodes=nodes)
+    assert "raise --max-nodes" in error
+
+
+@pytest.mark.parametrize("case", ["best", "worst"])
+def test_bounds_hold_a_case_that_negation_puts_at_the_other_end(tmp_path, case):
+    body = SIX_OF_FORTY + "part b { @BasicEvent { probability = 0.1; error_factor = 3; } }"
+    body += gate("no_b", "not", "b") + gate("one", "xor", "top no_b") + gate("both", "and", "top no_b")
+    found = solve(tmp_path, body, case=case, max_nodes=NODES)
+    # Both gates fall as b rises, so the best case has b = 0.1 x 3, and the worst has 0.1 / 3.
+    t, b = six_of_forty(0.02), 0.3 if case == "best" else 0.1 / 3
+    for name, exact in (("one", t * b + (1 - t) * (1 - b)), ("both", t * (1 - b))):
+        assert found[name].lower < exact < found[name].upper == found[name].value
+    assert found["one"].upper - found["one"].lower < 0.01
