@@ -124,7 +124,7 @@ class Element:
     """Who does this, by partition (what it represents, else itself), allocation, ``perform`` or ownership."""
     sources: Sequence[Element] = ()
     targets: Sequence[Element] = ()
-    """The ends of a flow or transition (one each), or of a relationship."""
+    """The ends of a flow or transition (one each), or of a relationship. A swimlane's are its steps."""
     guard: str = ""
     """The text of a flow's or a transition's guard, or ``else``; empty for none or a literal true."""
     triggers: Sequence[str] = ()

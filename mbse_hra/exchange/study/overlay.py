@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from itertools import count
 
+from mbse_hra.exchange.study.performers import PERFORMED, revise_performers
 from mbse_hra.exchange.study.revising import revise
 from mbse_hra.exchange.study.statements import Statements
 from mbse_hra.foundation.diagnostics import Diagnostics, InputError, Location
@@ -15,8 +16,7 @@ from mbse_hra.sysml.edits import STUDY_PACKAGE, is_study_package
 from mbse_hra.sysml.graph import Annotation, Element, Graph, Kind
 from mbse_hra.sysml.reuse import STUDIED, lineage, pass_on_gaps
 
-_PERFORMED = (Kind.ACTIVITY, Kind.ACTION, Kind.DECISION)
-_ALWAYS_READ = (Kind.PACKAGE, Kind.CONTROL_FLOW, Kind.OBJECT_FLOW, Kind.MERGE, *_PERFORMED)
+_ALWAYS_READ = (Kind.PACKAGE, Kind.CONTROL_FLOW, Kind.OBJECT_FLOW, Kind.MERGE, *PERFORMED)
 _MOST_NAMED = 5
 
 
@@ -58,19 +58,12 @@ def lay_over(
     for element in ours.intersection(said):
         element.annotations = [*element.annotations, *said.pop(element)]
     revise(said, own.values(), diagnostics)
-    for link in (element for element in successors if element.kind is Kind.ALLOCATE):
-        for step in link.sources:
-            step.performers = [performer for performer in step.performers if performer not in link.targets]
+    revise_performers(graph, successors, dict.fromkeys(own.values()))
     taken = {element.id for element in graph.walk()}
     for element in own.values():
         while element.id in taken:
             element.id += " (study)"
         taken.add(element.id)
-        for step, performers in _performed(element):
-            if step.kind in _PERFORMED and step not in ours:
-                # A reader takes the owner for the performer only where nothing else is said.
-                stated = (performer for performer in step.performers if performer is not step.owner)
-                step.performers = list(dict.fromkeys((*stated, *performers)))
     for package in packages:
         if not is_study_package(package):
             package.annotations = [*package.annotations, Annotation(STUDY_PACKAGE, {}, package.location)]
@@ -93,14 +86,6 @@ def _check_names(graph: Graph, packages: list[Element], diagnostics: Diagnostics
                 cause = f"the model has a '{package.name}::{member.name}' too"
                 remedy = "give this, or the study's package, another name"
                 diagnostics.error(Rule.DUPLICATE, member.location, cause, remedy)
-
-
-def _performed(element: Element) -> list[tuple[Element, Sequence[Element]]]:
-    """The steps that an allocation or a ``perform`` gives performers."""
-    if element.kind is Kind.ALLOCATE:
-        return [(step, element.targets) for step in element.sources]
-    is_performed = element.metaclass == "perform" and element.owner in element.performers
-    return [(step, element.performers) for step in element.generals[:1] if is_performed]
 
 
 def _replace_earlier(

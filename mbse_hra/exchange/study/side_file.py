@@ -72,6 +72,9 @@ def _check_member(node: Node, names: SideNames, diagnostics: Diagnostics) -> Non
         cause = f"a study cannot add a {node.keyword} to the model's own elements"
     elif any(word in _PORTIONS for word in (node.keyword, *node.modifiers)):
         cause = "a study cannot say what holds only for a time"
+    elif node.redefined and node.owner and node.owner.keyword == "package":
+        cause = "a redefinition in a package changes nothing in the model"
+        remedy = "to give a parameter another value, use a design variant, a usage of its owner, or --set"
     elif node.value and node.owner and DIRECTIONS.intersection(node.modifiers) and not node.redefined:
         called = names.model_generals(node.owner)
         if called and not any(member.name == node.name for e in called for member in e.children):

@@ -209,7 +209,11 @@ class Structure:
 
     def _performers(self) -> None:
         found: dict[Element, dict[Element, None]] = defaultdict(dict)
+        members: dict[Element, list[Element]] = defaultdict(list)
         for step, lanes in self._lanes.items():
+            for lane in lanes:
+                members[lane].append(step)
+                lane.targets = members[lane]
             outer = dict.fromkeys(owner for lane in lanes for owner in _outer_lanes(lane))
             inner = [lane for lane in lanes if lane not in outer]
             if outer and not any(map(_is_annotated, inner)):

@@ -492,3 +492,34 @@ def test_metadata_about_a_member_that_the_usage_around_it_inherits_is_warned_of(
     assert "holds wherever that is used" in warnings_of(sysml(PUMPS), side(said))[0]
     said = "part p3 : Pump { metadata Waiver about lost; }"
     assert "holds wherever that is used" in warnings_of(sysml(PUMPS + said))[0]
+
+
+def test_a_redefinition_that_would_change_nothing_is_refused(sysml, side):
+    (error,) = errors_of(values, sysml(RATED), side("#parameter attribute other :>> P::slip = 0.3;"))
+    assert "changes nothing" in error.cause
+
+
+def limited(model, study=None):
+    return [verdict.result.name for verdict in analyze(load(model, worksheet=study)).verdicts]
+
+
+WORK = "action def A { action a { @Direct { hep = 0.1; } } action b { @Direct { hep = 0.2; } } }"
+LIMIT = "requirement r { @Limit { maximum = 0.15; } }"
+
+
+def test_a_changed_study_s_person_performs_only_the_new_step(sysml, side):
+    model, said = sysml(WORK), "#human part z {{ perform action w ::> P::A::{}; }} {} satisfy r by z;"
+    annotate(model, side(said.format("b", LIMIT)), in_place=True)
+    assert limited(model, side(said.format("a", LIMIT))) == ["a"]
+
+
+@pytest.mark.parametrize("form", ["allocation", "swimlane"])
+def test_the_model_s_own_performer_outlives_a_study_that_repeated_it(sysml, side, write, form):
+    if form == "allocation":
+        model = sysml(f"{WORK} part z; allocate A::a to z;")
+    else:
+        steps = node("OpaqueAction", "a") + uml("group", "ActivityPartition", "l", node="a", represents="z")
+        content = packaged("Class", "z") + packaged("Activity", "A", steps)
+        model = write("m.uml", papyrus(content, applied("HRA:Direct", "a", hep="0.1"), root="P"))
+    annotate(model, side(f"allocate P::A::a to P::z; {LIMIT} satisfy r by P::z;"), in_place=True)
+    assert limited(model, side(f"{LIMIT} satisfy r by P::z;")) == ["a"]
