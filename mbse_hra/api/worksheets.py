@@ -74,10 +74,10 @@ def write_study(
     if project.study_files:
         stored = with_study(project, (), Diagnostics()).model
         study = difference(project.graphs.values(), stored, project.model, project.study_packages)
-    data, rows = build_sheet(project.model, stored, study, path, narrowing, catalogues, add_sheets)
+    data, rows = sheet = build_sheet(project.model, stored, study, path, narrowing, catalogues, add_sheets)
     is_replaced = _is_among(path, project.study_files)
     lost = left_out(study, rows, is_csv=suffix == ".csv")
-    if lost := [*lost, *(unfinished_work(path, rows, project.diagnostics) if is_replaced else ())]:
+    if lost := [*lost, *(unfinished_work(path, sheet, project.diagnostics) if is_replaced else ())]:
         more = f" and {len(lost) - 3} more" if len(lost) > 3 else ""
         cause = f"this file cannot show the whole study, and leaves out {', '.join(lost[:3])}{more}"
         if is_replaced:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from mbse_hra.exchange.study.names import ModelNames
 from mbse_hra.exchange.study.sheets.reading import read_sheets
 from mbse_hra.exchange.study.statements import Statements
+from mbse_hra.exchange.worksheet.columns import ASSESSMENTS
 from mbse_hra.exchange.worksheet.grid import Grid
 from mbse_hra.exchange.worksheet.overlay import apply_worksheet
 from mbse_hra.exchange.worksheet.reading import has_ratings, read_grids
@@ -55,8 +56,14 @@ def read_study(paths: Sequence[Path], names: ModelNames, diagnostics: Diagnostic
 
 def apply_ratings(model: Model, study: StudyFiles, diagnostics: Diagnostics) -> None:
     """Errors go to ``diagnostics``. A row must not contradict the rest of the study: neither is the later."""
+    said = {*study.files}
+    for element, annotation in study.statements.about:
+        if annotation.name == "Withdrawn" and any(
+            ASSESSMENTS.intersection(map(str, tag.values)) for tag in annotation.tags.values()
+        ):
+            said.add(element.id)
     try:
-        changes = apply_worksheet(model, study.ratings, diagnostics, study.files) if study.ratings else []
+        changes = apply_worksheet(model, study.ratings, diagnostics, said) if study.ratings else []
     except InputError as error:
         diagnostics.extend(error.diagnostics)
         return

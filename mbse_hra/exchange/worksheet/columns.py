@@ -117,6 +117,7 @@ def _tag_columns() -> list[Column]:
 
 COLUMNS = {column.name: column for column in (*_BEFORE, *_tag_columns(), *_AFTER)}
 FEATURES = {name: column.feature for name, column in COLUMNS.items() if column.feature}
+DESCRIBING = (*(column.name for column in _BEFORE if column.group == TASK), "task", "inherited_from")
 WORKBOOK_ONLY = ("kind", "calls", "follows", "precedes", "documentation", "task")
 EPC_COLUMNS = {
     "task": f"The task, as the task column of {RATINGS_SHEET} has it.",

@@ -6,12 +6,20 @@ model, or contradict another file of the study. CSV keeps no such record.
 
 from __future__ import annotations
 
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
 from mbse_hra.exchange.worksheet.cells import comparable, digest, from_cell, to_cell
-from mbse_hra.exchange.worksheet.columns import FEATURES, TASK_TAGS, method_name, rated_tags
+from mbse_hra.exchange.worksheet.columns import (
+    ASSESSMENT_TAGS,
+    DESCRIBING,
+    FEATURES,
+    NO_METHOD,
+    TASK_TAGS,
+    method_name,
+    rated_tags,
+)
 from mbse_hra.exchange.worksheet.epcs import Rated, as_rows
 from mbse_hra.exchange.worksheet.names import Names
 from mbse_hra.exchange.worksheet.reading import Row
@@ -28,6 +36,8 @@ REWRITE = (
     "`mbse-hra worksheet MODEL --with THIS.xlsx -o NEW.xlsx`"
 )
 CHECK = "make sure that the sheet has all that should hold"
+_BLANKS = "blanks"
+"""In a record, says that the describing cells which it leaves out were blank."""
 
 
 def gives_way(what: str, value: object) -> str:
@@ -59,29 +69,38 @@ def model_record(task: Element, stored: Element | None, method: str, names: Name
     return record
 
 
-def names_record(cells: Mapping[str, object]) -> dict[str, str]:
-    return {
-        column: digest(str(cells[column]).casefold()) for column in ("name", "activity") if column in cells
-    }
+def described_record(cells: Mapping[str, object], columns: Iterable[str]) -> dict[str, str]:
+    """What a row remembers of its cells that are no inputs."""
+    found = {column: digest(str(cells[column]).casefold()) for column in columns if column in cells}
+    return found | {_BLANKS: "1"}
 
 
-def check_names(row: Row) -> None:
-    """A row goes by its id, far from the name that people read, and a sort can part the two."""
-    was = row.snapshot.of_the_model
-    if not any(c in row.cells for c in ("id", "element")) or not (
-        "method" in row.cells or row.snapshot.method
-    ):
-        return
-    if (
+def changed_cells(row: Row, was: Mapping[str, str], columns: Iterable[str]) -> list[str]:
+    """The columns that differ from their ``described_record``."""
+    now = {column: digest(row.text(column).casefold()) for column in columns if column in row.columns}
+    return [c for c in now if was.get(c, digest("") if _BLANKS in was else now[c]) != now[c]]
+
+
+def report_described(row: Row, column: str, names_it: bool, problems: Diagnostics) -> None:
+    """A row goes by its id, far from the cells that people read, and a sort can part the two."""
+    if names_it and column in row.cells:
+        meant = row.text("element") or row.text("id") or "another entry"
+        cause = f"row {row.place.line} was written for '{meant}', and its {column} has been changed"
+        remedy = "undo that, or a sort that left out columns; to go by the name, clear element and id"
+        raise refusal(Rule.AMBIGUOUS, row.at(column), cause, remedy)
+    cause = f"{column} only describes the row, so this edit changes nothing"
+    remedy = "type under the blue headings; a sort must take in every column"
+    problems.warning(Rule.AMBIGUOUS, row.at(column), cause, remedy)
+
+
+def check_described(row: Row, problems: Diagnostics) -> None:
+    was, is_rated = row.snapshot.of_the_model, "method" in row.cells or bool(row.snapshot.method)
+    if any(c in row.cells for c in ("id", "element")) and (
         was.get("row") == digest(row.text("id"), row.text("element"))
         or not {"id", "element"} <= row.columns.keys()
     ):
-        for column, now in names_record({column: row.text(column) for column in row.cells}).items():
-            if was.get(column, now) != now:
-                meant = row.text("element") or row.text("id")
-                cause = f"row {row.place.line} was written for '{meant}', and its {column} has been changed"
-                remedy = "undo that, or a sort that left out columns; to go by the name, clear element and id"
-                raise refusal(Rule.AMBIGUOUS, row.at(column), cause, remedy)
+        for column in changed_cells(row, was, DESCRIBING):
+            report_described(row, column, is_rated and column in ("name", "activity", "task"), problems)
 
 
 def edited(
@@ -89,7 +108,7 @@ def edited(
 ) -> tuple[list[Rated], bool]:
     """One file's rows for the task without the cells that say nothing, and whether any was edited.
 
-    ``study`` has the study's files.
+    ``study`` has the study's files, and the ids of the elements from which they withdraw an assessment.
     """
     found = [_edited(rated, task, names, study, problems) for rated in rows]
     if any(is_edited for _, is_edited in found):
@@ -113,7 +132,7 @@ def _edited(
     silent = elsewhere.difference(row.cells)
     # The ratings of a model that has been stripped since are now the study's.
     had_own = not FEATURES.keys().isdisjoint(was) or ("method" in was and not snapshot.inherits)
-    is_stripped = had_own and not (stated or assessments(task) or own(task, Automated))
+    is_stripped = had_own and not (stated or assessments(task) or own(task, Automated) or task.id in study)
     is_its_own = was.get("row") == digest(row.text("id"), row.text("element"))
     if is_stripped and is_its_own and was.get("method") == digest(method):
         report_restored(label(task), row.place, problems)
@@ -131,20 +150,34 @@ def _edited(
             and not (snapshot.inherits and not assessment)
             and not any(isinstance(a, Assessment) for a in stated)
         )
-        if not is_same_method or (is_edited and is_gone and not snapshot.inherits):
+        typed = (row.columns.keys() & ASSESSMENT_TAGS) - same
+        is_rerated = bool(typed - {"rationale"})
+        is_overtaken = is_same_method and is_gone and not is_rerated
+        if unused := sorted(typed & row.cells.keys()) if is_overtaken or method == NO_METHOD else []:
+            cause = f"the row does not assess '{label(task)}', so its {', '.join(unused)} changes nothing"
+            problems.warning(Rule.FOREIGN_INPUT, row.at(unused[0]), cause, "clear it, or rate the task anew")
+        if is_overtaken:
+            # Its method was not edited, so its limit and dependence go with the one that holds now.
+            silent |= ASSESSMENT_TAGS
+            is_edited = bool((row.columns.keys() & TASK_TAGS) - same)
+            if is_edited or not snapshot.inherits:
+                rated = rated._replace(
+                    method=next(map(method_name, assessments(task)), "") if is_edited else ""
+                )
+        elif not is_same_method or (is_gone and not snapshot.inherits):
             same &= TASK_TAGS
         silent |= same - (inherited - now.keys())
         moved = [tag for tag in moved if tag in same and tag not in elsewhere]
         texts = _texts(stated, names)
         if is_same_method and is_gone:
             at, moved = assessment.location if assessment else None, []
-            if not (at and at.file in study):
+            if (is_rerated and not assessment) or not (task.id in study or (at and at.file in study)):
                 methods = " and ".join(map(method_name, assessments(task)))
                 source = "inherited " if methods and not assessment else ""
                 cause = gives_way(f"the {source}method of '{label(task)}'", methods)
-                if is_edited:
+                if is_rerated:
                     cause = f"the model no longer rates '{label(task)}' by {method}, but this row counts"
-                problems.warning(Rule.FILE_CHANGED, row.at("method"), cause, CHECK if is_edited else REWRITE)
+                problems.warning(Rule.FILE_CHANGED, row.at("method"), cause, CHECK if is_rerated else REWRITE)
         if is_same_method and "epcs" in was.keys() & now.keys() and "epcs" not in row.columns:
             cause = f"the sheets have no EPCs of '{label(task)}' and no column epcs, so the model's hold"
             remedy = "to take them away, keep that column and clear its cell"

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from functools import cache
 from typing import NamedTuple
 
 from mbse_hra.exchange.worksheet.cells import from_cell
@@ -74,6 +75,7 @@ def with_epcs(
         try:
             numbers = index.find(row)
             method, epc = _read(row, names)
+            _check_words(row, method, epc.code, problems)
             for number in _assessed(row, method, {n: rated[n] for n in numbers}, problems):
                 given[number].append((row, epc))
         except InputError as error:
@@ -104,6 +106,29 @@ def _read(row: Row, names: Names) -> tuple[str, Epc]:
         raise refusal(Rule.MISSING_INPUT, row.at("proportion"), cause, "give a value from 0 to 1")
     method = (choice[1] or row.text("method")).casefold()
     return method, Epc(choice[2].casefold(), proportion, rationale or "")
+
+
+@cache
+def _labels(method: str) -> dict[str, str]:
+    from mbse_hra.methods.catalogue_files import load_catalogue
+
+    rows = load_catalogue((), Diagnostics()).table(f"{method}_epc").rows
+    return {key.casefold(): fold(row.text("label")) for key, row in rows.items()}
+
+
+def _check_words(row: Row, method: str, code: str, problems: Diagnostics) -> None:
+    """An EPC goes by its number, which a spreadsheet counts up as it fills cells."""
+    found = re.fullmatch(r"[^:]*:(.*?)(\([×x][\d.,]+\))?", row.text("epc"), re.S)
+    if not found or method not in EPC_METHODS or (words := fold(found[1])) == _labels(method).get(code):
+        return
+    at, remedy = row.at("epc"), "choose the EPC from the list again, or give only its number"
+    if other := next((key for key, text in _labels(method).items() if text == words), None):
+        raise refusal(
+            Rule.AMBIGUOUS, at, f"this has the number of EPC {code}, but the words of {other}", remedy
+        )
+    if found[2] and code in _labels(method):
+        cause = f"these are not the published words of EPC {code}, and only the number counts"
+        problems.warning(Rule.AMBIGUOUS, at, cause, remedy)
 
 
 def _assessed(row: Row, method: str, rated: dict[int, Rated], problems: Diagnostics) -> list[int]:

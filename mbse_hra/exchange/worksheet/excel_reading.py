@@ -52,6 +52,23 @@ def read_excel(data: bytes, file: str) -> list[Grid]:
         raise refusal(Rule.UNREADABLE_FILE, Location(file), cause, remedy) from error
 
 
+def comments(data: bytes, file: str) -> Iterator[tuple[str, bool, str]]:
+    """Each one's cell, whether it has the author and the place of a heading's note, and its letters."""
+    archive = Archive(file, data, WORKBOOK_BYTES, "a spreadsheet program")
+    for name in (name for name in archive.names if re.fullmatch(r"xl/comments.*\.xml", name)):
+        head, *parts = re.split(r"<(?:\w+:)?comment\s", archive.read(name).decode(errors="replace"))
+        authors = re.findall(r"<(?:\w+:)?author(?:/>|>([^<]*))", head)
+        for part in parts:
+            start, _, text = part.partition(">")
+            given = dict(re.findall(r"""\b(ref|authorId)=["'](\w+)""", start))
+            author = dict(zip(map(str, range(len(authors))), authors, strict=True)).get(
+                given.get("authorId", "")
+            )
+            at = given.get("ref", "")
+            is_note = author == "mbse-hra" and bool(re.fullmatch("[A-Z]+[12]", at))
+            yield at, is_note, re.sub(r"<[^<>]*>|&#?\w+;|\W", "", text)
+
+
 def _vetted(data: bytes, file: str) -> bytes:
     """The XML parts, unpacked. openpyxl would expand their entities, and unpack more than they declare."""
     archive = Archive(file, data, WORKBOOK_BYTES, "a spreadsheet program")

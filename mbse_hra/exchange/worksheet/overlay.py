@@ -20,7 +20,7 @@ from mbse_hra.exchange.worksheet.columns import (
     method_name,
     rated_tags,
 )
-from mbse_hra.exchange.worksheet.edits import check_names, edited
+from mbse_hra.exchange.worksheet.edits import check_described, edited
 from mbse_hra.exchange.worksheet.epcs import Epc, Rated, revised_rationales, with_epcs
 from mbse_hra.exchange.worksheet.former_names import FormerNames
 from mbse_hra.exchange.worksheet.grid import Grid
@@ -39,6 +39,7 @@ from mbse_hra.model.annotations import own, tags
 from mbse_hra.model.classes import (
     Annotation,
     Assessment,
+    Context,
     Element,
     EpcAssessment,
     HumanTask,
@@ -53,6 +54,7 @@ from mbse_hra.model.tag_values import fold
 _FOLDED_METHODS = {fold(name): name for name in (*METHODS, NO_METHOD)}
 # The same code means different things in NARA and in HEART.
 _NOT_CARRIED = ("generic_task", "epcs", "method")
+_CONDITIONS = {feature.name for feature in rated_tags(Context)} - {"rationale"}
 
 
 class Change(NamedTuple):
@@ -78,7 +80,8 @@ def apply_worksheet(
 ) -> list[Change]:
     """Changes the model's annotations to what the sheet says, and returns the tasks that it changed.
 
-    ``study`` has the files of the study, which may have annotated the model already.
+    ``study`` has the files of the study, which may have annotated the model already, and the ids of the
+    elements from which they withdraw an assessment.
     Errors in rows go to ``diagnostics``. Raises ``InputError`` if a sheet is of a newer format.
     """
     rows, epc_rows = read_rows(grids, diagnostics), read_epc_rows(grids, diagnostics)
@@ -141,7 +144,7 @@ def _match(row: Row, matcher: Matcher, diagnostics: Diagnostics) -> Rated:
             # Anything less is a heading or a remark between the rows.
             diagnostics.extend(found._replace(severity="warning") for found in error.diagnostics)
     try:
-        check_names(row)
+        check_described(row, diagnostics)
         return Rated(row, task, _method(row))
     except InputError as error:
         diagnostics.extend(
@@ -364,8 +367,11 @@ class _TaskRows:
             if start.method or known is None or known.value != entry.method:
                 origins = {**start.origins, "method": Origin(row.at("method"), "worksheet")}
                 start = start.replace(method=entry.method, origins=origins)
-        # What was inherited under another method may not be inherited under this one.
-        snapshot = entry.snapshot if entry.snapshot.method == entry.method else Snapshot()
+        snapshot = entry.snapshot
+        if snapshot.method != entry.method:
+            # Contexts and parameters supply any method, but a definition only supplies its own.
+            defined = {tag for a in inherited_assessments(self._task)[1] for tag in tags(a)}
+            snapshot = snapshot.only((_CONDITIONS - defined).union(map(bound_tag, start.parameters)))
         cells = self._cells(entry, snapshot)
         foreign = [
             tag
@@ -380,7 +386,7 @@ class _TaskRows:
             remedy = "clear it, or change the method"
             self._problems.warning(Rule.FOREIGN_INPUT, row.at(foreign[0]), cause, remedy)
         revised = self._reviser.revised(start, cells)
-        if entry.snapshot.inherits and entry.snapshot.method != entry.method:
+        if entry.snapshot.method != entry.method:
             self._check_carried(entry, [tag for tag in tags(revised) if tag in cells and tag in row.cells])
         if isinstance(revised, EpcAssessment) and isinstance(start, EpcAssessment):
             rows = next((e.epcs for e in self._rated if e.method == entry.method and e.epcs), None)

@@ -8,6 +8,7 @@ from itertools import takewhile
 
 from mbse_hra.exchange.worksheet.cells import comparable, to_cell
 from mbse_hra.exchange.worksheet.columns import (
+    DESCRIBING,
     NO_METHOD,
     SEE_EPCS,
     SNAPSHOT,
@@ -15,7 +16,7 @@ from mbse_hra.exchange.worksheet.columns import (
     method_name,
     rated_tags,
 )
-from mbse_hra.exchange.worksheet.edits import model_record, names_record
+from mbse_hra.exchange.worksheet.edits import described_record, model_record
 from mbse_hra.exchange.worksheet.epcs import Epc, Rated, as_rows
 from mbse_hra.exchange.worksheet.inheritance import Inheritance, inherited_assessments
 from mbse_hra.exchange.worksheet.names import Names
@@ -105,7 +106,7 @@ def describe(
         row.cells.update((name, cell) for name, cell in cells.items() if cell)
         if task.id not in withdrawn:
             record = model_record(task, twins.get(task.id), str(row.cells.get("method", "")), names)
-            record |= names_record(row.cells)
+            record |= described_record(row.cells, DESCRIBING)
             entries = (f"{MODEL}{name}={value}" for name, value in record.items())
             row.cells[SNAPSHOT] = " | ".join((str(row.cells.get(SNAPSHOT, NO_METHOD)), *entries))
         stated = own(task, type(row.assessment)) if row.assessment else None

@@ -7,7 +7,7 @@ after the behaviour, context or parameter that supplied them has changed.
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -47,6 +47,9 @@ class Snapshot(NamedTuple):
 
     def _values(self, name: str) -> list[str]:
         return [entry.partition("=")[2] for entry in self.entries if entry.startswith(f"{name}=")]
+
+    def only(self, columns: Container[str]) -> Snapshot:
+        return self._replace(entries=frozenset(e for e in self.entries if e.partition("=")[0] in columns))
 
     def has(self, column: str, text: str) -> bool:
         return bool(self.entries) and _entry(column, text) in self.entries

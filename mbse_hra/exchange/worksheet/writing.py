@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -109,8 +109,8 @@ def _withdrawn(study: Difference) -> set[str]:
     return {c.target.id for c in changes if c.tags is None} - {change.target.id for change in added}
 
 
-def unfinished_work(path: Path, rows: Sequence[SheetRow], found: Iterable[Diagnostic]) -> list[str]:
-    """What a file of the study holds that says nothing yet, and that these rows therefore lack.
+def unfinished_work(path: Path, sheet: Sheet, found: Iterable[Diagnostic]) -> list[str]:
+    """What a file of the study holds that says nothing yet, and that the new sheet therefore lacks.
 
     ``found`` is what reading the study reported.
     """
@@ -129,11 +129,12 @@ def unfinished_work(path: Path, rows: Sequence[SheetRow], found: Iterable[Diagno
     others = [grid for grid in grids if grid.lines and holds_answers(grid) is None]
     titles = [problem.location.entry for problem in unread if problem.location]
     titles += (grid.place.entry for grid in others if not has_ratings([grid]))
-    kept = {(row.cells["name"], column) for row in rows for column in row.cells}
+    kept = {(row.cells["name"], column) for row in sheet.rows for column in row.cells}
     unrated = (row for row in read_rows(others, Diagnostics()) if "method" not in row.cells)
     return (
         [f"the sheet {title}" for title in titles if title]
         + unused
+        + _own_comments(path, sheet.data)
         + [
             f"the {column} in row {row.place.line}, which has no method"
             for row in unrated
@@ -141,6 +142,17 @@ def unfinished_work(path: Path, rows: Sequence[SheetRow], found: Iterable[Diagno
             if column not in _DESCRIPTIVE and (row.text("name"), column) not in kept
         ]
     )
+
+
+def _own_comments(path: Path, new: bytes) -> list[str]:
+    """Those that are not the notes of the headings."""
+    if not (old := read_bytes(path)).startswith(b"PK\x03\x04"):
+        return []
+    from mbse_hra.exchange.worksheet.excel_reading import comments
+
+    notes = {text for _, _, text in comments(new, str(path))} if new.startswith(b"PK") else set()
+    found = comments(old, str(path))
+    return [f"the comment on cell {at}" for at, is_note, text in found if not is_note and text not in notes]
 
 
 def holds_work(path: Path, new: bytes) -> bool:
@@ -153,7 +165,7 @@ def holds_work(path: Path, new: bytes) -> bool:
     except (InputError, OSError):
         return True
     has_unread = any(problem.rule is Rule.DROPPED_INPUT for problem in found)
-    return has_unread or not grids or not all(map(_is_blank, grids))
+    return has_unread or not grids or not all(map(_is_blank, grids)) or bool(_own_comments(path, new))
 
 
 def _is_blank(grid: Grid) -> bool:

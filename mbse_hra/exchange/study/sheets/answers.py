@@ -21,6 +21,7 @@ from mbse_hra.exchange.study.sheets.layout import (
 )
 from mbse_hra.exchange.study.sheets.subjects import Subjects
 from mbse_hra.exchange.study.statements import DEFAULT_PACKAGE, Statements
+from mbse_hra.exchange.worksheet.columns import ASSESSMENTS
 from mbse_hra.foundation.diagnostics import Diagnostics, Location
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.sysml.copies import redirect, redirected
@@ -80,7 +81,7 @@ class Answers:
         had, given = self.before(subject), dict(self.given[subject])
         for key, answer in self.given[subject].items():
             whole = Key(key.group)
-            if whole in had and key.tag and not answer.values and key.group not in CHOSEN:
+            if whole in had and key.tag and not answer.values and key.group not in CHOSEN | ASSESSMENTS:
                 tags = dict.fromkeys(had, True) | {k: bool(a.values) for k, a in given.items()}
                 is_empty = not any(k.group == key.group and k.tag and is_set for k, is_set in tags.items())
                 if is_empty and (subject, whole) not in self.kept:

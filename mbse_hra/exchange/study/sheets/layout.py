@@ -96,6 +96,11 @@ class Sheet(NamedTuple):
         return self.columns[0].name
 
     @property
+    def describing(self) -> list[str]:
+        """The columns that name or describe a row, and say nothing of its element."""
+        return [column.name for column in self.columns if not column.is_input and column.name != "value"]
+
+    @property
     def stem(self) -> str:
         return f"{self.title.lower()}_sheet_v"
 

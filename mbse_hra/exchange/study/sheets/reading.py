@@ -30,7 +30,14 @@ from mbse_hra.exchange.study.sheets.records import ELSEWHERE, SUBJECT, listed, r
 from mbse_hra.exchange.study.sheets.subjects import KINDS, Entry, Subjects, row_identity
 from mbse_hra.exchange.study.statements import Statements
 from mbse_hra.exchange.worksheet.cells import digest
-from mbse_hra.exchange.worksheet.edits import REWRITE, gives_way, report_overruled, report_restored
+from mbse_hra.exchange.worksheet.edits import (
+    REWRITE,
+    changed_cells,
+    gives_way,
+    report_described,
+    report_overruled,
+    report_restored,
+)
 from mbse_hra.exchange.worksheet.former_names import FormerNames
 from mbse_hra.exchange.worksheet.grid import Grid, Unreadable
 from mbse_hra.exchange.worksheet.header import Header, check_header
@@ -42,6 +49,7 @@ from mbse_hra.model.tag_values import Scalar, fold, parse_scalar
 from mbse_hra.sysml.graph import Element, Kind
 
 _YES = {"true": "yes", "1": "yes", "y": "yes", "x": "yes", "false": NONE, "0": NONE, "n": NONE, "no": NONE}
+_NAMING = ("branch", "leads_to", "stereotype", "tag")
 _UNOPENED = re.compile(r"[\w ,?/-]+'\.\w")
 _STEREOTYPES = {fold(word): name for name in STATED for word in (STEREOTYPES[name].keyword or name, name)}
 
@@ -117,6 +125,11 @@ class _Reader:
         cells: list[tuple[Entry, Element, Column]] = []
         for entry in entries:
             is_edited = _is_edited(entry) or (entry.sheet is TAGS and not entry.record)
+            try:
+                self._check_described(entry)
+            except InputError as error:
+                self.diagnostics.extend(error.diagnostics)
+                continue
             if entry.row.place not in failed and (is_edited or entry.record):
                 subject = self._subject(entry, is_edited)
                 with self._reporting():
@@ -124,6 +137,17 @@ class _Reader:
         for entry, subject, column in sorted(cells, key=lambda cell: _turn(cell[2])):
             with self._reporting():
                 (self._choose if column.choices else self._fill)(entry, subject, column)
+
+    def _check_described(self, entry: Entry) -> None:
+        sheet, row, record = entry
+        is_filled = _is_edited(entry) or any(name in row.cells for name in _inputs(entry) if name != "text")
+        columns = changed_cells(row, record, sheet.describing)
+        if sheet.stamp not in row.cells and "id" not in row.cells:
+            read = (sheet.key, sheet.new, *_NAMING)
+            columns = [name for name in sheet.describing if name in row.cells and name not in read]
+        for name in columns:
+            if not (is_filled and entry.is_renamed and name in (sheet.key, "branch")):
+                report_described(row, name, is_filled and name in _NAMING, self.diagnostics)
 
     def _subject(self, entry: Entry, is_edited: bool) -> Element | None:
         """What the model itself said of an element is no loss when that element goes."""
@@ -289,6 +313,11 @@ class _Reader:
         word = entry.row.text(chooser.name) if chooser else ""
         has_other = chooser and any(self.answers.has(subject, other) for other in chooser.choices.values())
         if chooser and not has_other and self.answers.is_withdrawn(subject, first.group):
+            if _is_edited(entry, column.name):
+                cause = f"the row takes the {chooser.name} away, so its {column.name} changes nothing"
+                self.diagnostics.warning(
+                    Rule.FOREIGN_INPUT, at, cause, f"clear it, or change the {chooser.name}"
+                )
             return None
         if first.tag == "rationale" and entry.sheet is not TAGS:
             cause = "this row has no answer that its rationale could go with"

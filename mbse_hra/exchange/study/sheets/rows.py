@@ -24,6 +24,7 @@ from mbse_hra.exchange.study.sheets.records import (
 )
 from mbse_hra.exchange.study.statements import DEFAULT_PACKAGE
 from mbse_hra.exchange.worksheet.cells import LONGEST_CELL, digest
+from mbse_hra.exchange.worksheet.edits import described_record
 from mbse_hra.foundation.diagnostics import Diagnostics
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.model import classes as hra
@@ -337,6 +338,7 @@ class Rows:
             cells |= {sheet.key: "", sheet.new or sheet.key: (name := self.now.short(identity, element.kind))}
             record[SUBJECT] = digest(name)
         record |= {name: digest(was) for name, (_, was) in values.items() if was != ""}
+        record |= described_record({c: cell for c, cell in cells.items() if cell != ""}, sheet.describing)
         cells[sheet.stamp] = write_record(record)
         return {name: cell for name, cell in cells.items() if cell != ""}
 

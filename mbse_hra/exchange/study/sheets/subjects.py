@@ -135,6 +135,11 @@ class Subjects:
                 )
                 raise refusal(Rule.UNRESOLVED_REFERENCE, at, cause, remedy)
             raise self._orphan(written, at, self.names.orphan(written, at, sheet.kinds))
+        others = self._others(split_name(row.text(sheet.new)), frozenset(Kind))
+        if others and sheet not in (TREES, LIMITS):
+            cause = f"this declares a second '{name[-1]}', and leaves '{self.names.text(others[0])}' as it is"
+            remedy = f"write '{'::'.join(name)}' if that is meant; a variant or --set changes a parameter"
+            self.diagnostics.warning(Rule.AMBIGUOUS, at, cause, remedy)
         return self._add(name, kind, at)
 
     def _add(self, name: Name, kind: Kind, at: Location | None) -> Element:
@@ -154,16 +159,22 @@ class Subjects:
         sheet, row, _ = entry
         if declared := self._declared.get((sheet.title, row.place)):
             return declared
+        if sheet.new != sheet.key and sheet.new in row.cells:
+            cause = f"row {row.place.line} has both {sheet.key} and {sheet.new}"
+            raise refusal(Rule.CONFLICTING_INPUTS, row.at(sheet.key), cause, "keep one")
         if "element" in row.cells or "id" in row.cells:
             return self._identified(entry, notes)
         at, text = row.at(sheet.key), row.text(sheet.key)
         if not text:
             cause = f"row {at.line} has no {sheet.key}"
             raise refusal(Rule.UNMATCHED_ROW, at, cause, "fill that in, or delete the row")
-        if sheet.new != sheet.key and sheet.new in row.cells:
-            cause = f"row {at.line} has both {sheet.key} and {sheet.new}"
-            raise refusal(Rule.CONFLICTING_INPUTS, at, cause, "keep one")
         found = self._of_the_model(sheet, text) if sheet.new == sheet.key else []
+        if len(found) == 1 and text != found[0].value:
+            written, known = split_name(text)[-1], self.names.segments(found[0])[-1]
+            if written.split() != known.split() and fold(written) == fold(known):
+                cause = f"'{text}' could be a new name, or the model's '{self.names.text(found[0])}'"
+                remedy = f"spell it as the model does, or write '{DEFAULT_PACKAGE}::{written}' for a new one"
+                raise refusal(Rule.AMBIGUOUS, at, cause, remedy)
         element = found[0] if len(found) == 1 else self._declaration(self.way(text, at, {}, sheet.kinds), at)
         return self._branch(element, row) if sheet is BRANCHES else element
 
