@@ -147,7 +147,8 @@ class _Reader:
             columns = [name for name in sheet.describing if name in row.cells and name not in read]
         for name in columns:
             if not (is_filled and entry.is_renamed and name in (sheet.key, "branch")):
-                report_described(row, name, is_filled and name in _NAMING, self.diagnostics)
+                names_it = (is_filled and name in _NAMING) or name == sheet.new != sheet.key
+                report_described(row, name, names_it, self.diagnostics)
 
     def _subject(self, entry: Entry, is_edited: bool) -> Element | None:
         """What the model itself said of an element is no loss when that element goes."""
