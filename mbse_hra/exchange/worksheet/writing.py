@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from mbse_hra.exchange.study.difference import Difference
 from mbse_hra.exchange.study.sheets.reading import holds_answers
+from mbse_hra.exchange.study.sheets.recognition import recognise
 from mbse_hra.exchange.worksheet.columns import (
     ASSESSMENTS,
     COLUMNS,
@@ -30,7 +31,7 @@ from mbse_hra.exchange.worksheet.narrowing import (
     within,
 )
 from mbse_hra.exchange.worksheet.neighbours import Neighbours, documentation
-from mbse_hra.exchange.worksheet.reading import HELP_SHEETS, has_ratings, read_grids, read_rows
+from mbse_hra.exchange.worksheet.reading import HELP_SHEETS, has_epc_sheet, has_ratings, read_grids, read_rows
 from mbse_hra.exchange.worksheet.rows import SheetRow, describe, sheet_rows
 from mbse_hra.foundation.diagnostics import Diagnostic, Diagnostics, InputError, Location, refusal
 from mbse_hra.foundation.files import read_bytes
@@ -135,6 +136,7 @@ def unfinished_work(path: Path, sheet: Sheet, found: Iterable[Diagnostic]) -> li
         [f"the sheet {title}" for title in titles if title]
         + unused
         + _own_comments(path, sheet.data)
+        + [column for grid in grids for column in _own_columns(grid)]
         + [
             f"the {column} in row {row.place.line}, which has no method"
             for row in unrated
@@ -142,6 +144,17 @@ def unfinished_work(path: Path, sheet: Sheet, found: Iterable[Diagnostic]) -> li
             if column not in _DESCRIPTIVE and (row.text("name"), column) not in kept
         ]
     )
+
+
+def _own_columns(grid: Grid) -> list[str]:
+    """Those that are filled in, and not read."""
+    found = recognise(grid)
+    header = found[1] if found else find_header(grid, EPCS if has_epc_sheet([grid]) else RATINGS)
+    if header is None or not grid.place.entry:
+        return []
+    filled = {at for line in grid.lines if line.number > header.line.number for at in line.cells}
+    unread = sorted(filled.difference(header.columns.values()))
+    return [f"the column {header.line.cells.get(at, at)} of {grid.place.entry}" for at in unread]
 
 
 def _own_comments(path: Path, new: bytes) -> list[str]:

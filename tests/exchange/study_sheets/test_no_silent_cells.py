@@ -144,10 +144,11 @@ def test_an_unedited_row_gives_way_to_a_withdrawal(desk, book):
     assert desk.warnings(book, side) == []
 
 
-def test_a_workbook_with_a_comment_is_not_written_over(desk, book):
+def test_a_workbook_with_a_comment_or_a_column_is_not_written_over(desk, book):
     desk.book(book.save())
     book.book["Ratings"]["J2"].comment = Comment("ask the supervisor", "me")
+    book.book["Trees"]["AZ2"], book.book["Trees"]["AZ3"] = "#source", "handbook"
     before = book.save().read_bytes()
-    with pytest.raises(InputError, match="the comment on cell J2"):
+    with pytest.raises(InputError, match="the comment on cell J2, the column #source of Trees"):
         desk.book(book.path)
     assert book.path.read_bytes() == before
