@@ -12,6 +12,7 @@ from mbse_hra.model.classes import Element
 from mbse_hra.model.inheritance import assessments, effective, lineage
 from mbse_hra.model.navigation import label, owners
 from mbse_hra.occurrences.declarations import Path
+from mbse_hra.occurrences.shapes import Shape
 from mbse_hra.occurrences.tree import Occurrence, Tree
 
 
@@ -29,6 +30,7 @@ class References:
         self._usages: dict[tuple[Element, Occurrence | None], list[Meaning]] = {}
         self._referents: dict[Occurrence, Meaning] = {}
         self._templates: dict[Occurrence, Occurrence | None] = {}
+        self._keeping: dict[Shape, bool] = {}
         self.exposed: set[Occurrence] = set()
         """The templates that something outside them refers into."""
 
@@ -152,13 +154,17 @@ class References:
             return False
         shape, original = theirs.found[0].shape, own.found[0].shape
         if is_member:
-            values = (
-                m for m in self._tree.shapes.members(usage.shape) if isinstance(m.heads[0], hra.Attribute)
-            )
-            return shape is original and all(len(member.replaced) == 1 for member in values)
+            return shape is original and self._keeps_values(usage.shape)
         added = [element for element in shape.line if element not in original.known]
         is_plain = not any(e.annotations or e.children or e in self._declarations.linked for e in added)
         return is_plain and not shape.deep and any(holder.children for holder in original.line)
+
+    def _keeps_values(self, usage: Shape) -> bool:
+        """Whether it redefines no attribute. Each link to one of its members asks."""
+        if usage not in self._keeping:
+            values = (m for m in self._tree.shapes.members(usage) if isinstance(m.heads[0], hra.Attribute))
+            self._keeping[usage] = all(len(member.replaced) == 1 for member in values)
+        return self._keeping[usage]
 
     def _usages_in(self, definition: Element, scope: Occurrence | None, depth: int) -> list[Meaning]:
         """Up to three of its usages within the scope, each with all its copies."""
