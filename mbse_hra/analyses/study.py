@@ -171,12 +171,18 @@ class Study:
                 self.diagnostics.warning(Rule.AMBIGUOUS, step.location, cause, remedy, qualified_name(step))
 
     def warn_of_unused(
-        self, used: Iterable[Element], remedies: Mapping[type[Annotation], str], what: str
+        self,
+        used: Iterable[Element],
+        remedies: Mapping[type[Annotation], str],
+        what: str,
+        among: Iterable[Element] | None = None,
     ) -> None:
         """Of each such annotation whose element has no occurrence among ``used``."""
         reached = {kind for element in used for kind in self.occurrences.kinds(element)}
         # A definition that has no results of its own is not among the elements, but its usages are.
-        for element in dict.fromkeys(map(self.occurrences.declaration, self.elements)):
+        for element in dict.fromkeys(
+            map(self.occurrences.declaration, self.elements if among is None else among)
+        ):
             for annotation in () if element in reached else element.annotations:
                 remedy = remedies.get(type(annotation))
                 if remedy and self.occurrences.states(element, type(annotation)):

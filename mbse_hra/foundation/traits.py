@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 LOOP = "loop"
-"""A step that runs again and again. The value is the number of rounds, if the model states it."""
+"""A step that runs again and again. The value is the number of rounds, or else their range as written."""
 CONDITIONAL = "conditional"
 SEQUENCE = "sequence"
 REGION = "region"

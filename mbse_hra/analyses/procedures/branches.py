@@ -42,6 +42,7 @@ def settle(step: Step, legibility: Legibility, findings: Findings) -> None:
             is_compared = traits.values(edge.flow.traits, traits.COMPARED)
             compared = Doubt(edge.guard, "unknown", "it is compared with the decision's input", "")
             edge.doubt = compared if is_compared else legibility.doubt(edge.guard, step)
+    _warn_of_misreadings(step, findings)
     conditions = [e for e in branches if e.guard and not (e.doubt or is_else(e.guard) or is_answer(e.guard))]
     labels = [e for e in branches if e.doubt or (is_answer(e.guard) and not e.chance)]
     step.reads_flaws = any(legibility.reads_flaws(edge.guard, step) for edge in conditions)
@@ -63,6 +64,25 @@ def settle(step: Step, legibility: Legibility, findings: Findings) -> None:
         findings.reading(
             step.element, "guard_label", f"At {step.title}, these guards are only labels: {shown}."
         )
+
+
+def _warn_of_misreadings(step: Step, findings: Findings) -> None:
+    """Of the branches that UML would always take, or never."""
+    branches = step.branches
+    stated = fsum(edge.chance.probability or 0 for edge in branches if edge.chance)
+    is_guarded = any(edge.flow and edge.flow.guard for edge in branches)
+    for edge in (edge for edge in branches if edge.flow and not edge.chance):
+        if step.implied and not (step.purpose or edge.guard) and (is_guarded or isclose(stated, 1)):
+            cause = f"the flow from '{label(step.element)}' to {_target(edge)} has no guard, and is read as"
+            cause += " one more branch, though UML always takes it; the figure can be too low"
+            remedy = "give it the guard 'else', or draw a fork if it is always taken"
+            findings.warning(Rule.AMBIGUOUS, step.element, cause, remedy)
+        elif edge.guard == "false" and all(
+            is_else(e.guard) and not e.chance for e in branches if e is not edge
+        ):
+            cause = f"the guard 'false' on the flow to {_target(edge)} is only a label, so it can be taken"
+            if findings.is_screening:
+                findings.warning(Rule.AMBIGUOUS, step.element, cause, "give it a Chance of 0 if it never is")
 
 
 def _is_asked(step: Step, legibility: Legibility, findings: Findings) -> bool:

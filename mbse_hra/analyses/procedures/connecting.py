@@ -56,9 +56,10 @@ def add_flows(flows: Mapping[Step, list[Flow]], findings: Findings) -> None:
         if link.source in opened and link.target and link.target not in opened[link.source].inner:
             link = link._replace(source=opened[link.source].end)
         for scope in filter(left.__contains__, opened):
-            inner, end = opened[scope]
+            inner, end, entered = opened[scope]
             is_inside = link.source in inner or scope.element in link.source.inside_of
             if link.target in inner and not (is_inside or link.source is scope):
+                entered.append(link.target)
                 link = link._replace(target=scope)
             elif link.flow in crossing[scope] and link.flow not in left[scope]:
                 for source, target, _ in _side_by_side(_Link(link.source, end, link.flow)):
@@ -184,6 +185,8 @@ class _Ends:
 class _Opened(NamedTuple):
     inner: dict[Step, None]
     end: Step
+    entered: list[Step]
+    """The steps of a loop that a flow from outside leads to."""
 
 
 def _open(scope: Step) -> _Opened:
@@ -196,11 +199,14 @@ def _open(scope: Step) -> _Opened:
         step.traits += tuple(f"{traits.REGION}={region}" for region in scope.regions)
     at = scope.owner.steps.index(scope) + 1
     scope.owner.steps[at:at] = inner
-    return _Opened(dict.fromkeys(inner), added(scope, "merge", "end of"))
+    return _Opened(dict.fromkeys(inner), added(scope, "merge", "end of"), [])
 
 
 def _close(scope: Step, opened: _Opened) -> None:
     first = [step for step in opened.inner if not step.incoming and (step.outgoing or step.kind in ACTIONS)]
+    for step in opened.entered:
+        if step not in reachable(first, lambda s: (e.target for e in s.outgoing if e.target in opened.inner)):
+            first.append(step)
     last = [s for s in opened.inner if s.incoming or s.kind in ACTIONS]
     last = [step for step in last if all(edge.is_handler for edge in step.outgoing)]
     last = [step for step in last if not any(edge.is_handler for edge in step.incoming)]

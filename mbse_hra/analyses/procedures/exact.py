@@ -10,7 +10,7 @@ import numpy as np
 from mbse_hra.analyses.procedures import loops
 from mbse_hra.analyses.procedures.compiling import POSITION, Compiled
 from mbse_hra.analyses.procedures.description import Description
-from mbse_hra.analyses.procedures.faults import report_branching, report_range
+from mbse_hra.analyses.procedures.faults import report_branching, report_range, warn_of_short_rounds
 from mbse_hra.analyses.procedures.figures import WORK, Figures, StepFigures
 from mbse_hra.analyses.procedures.flowchart import END, in_closed_loop
 from mbse_hra.analyses.procedures.memory import run_in_full
@@ -251,6 +251,7 @@ def solve(study: Study, description: Description, findings: Findings) -> tuple[F
         visits.append(space.by_step(run.visits))
         repeats.append(run.repeats())
     counts = scenarios.by_bound(visits), scenarios.by_bound(repeats)
+    warn_of_short_rounds(dict(zip(space.steps, counts[0][0].tolist(), strict=True)), findings)
     figures = Figures(
         "markov",
         np.minimum(scenarios.by_bound(observed), 1),

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Mapping
+from math import inf
+
 from mbse_hra.analyses.procedures.branches import branches_text, last_stated
 from mbse_hra.analyses.procedures.compiling import Compiled, Move
 from mbse_hra.analyses.procedures.description import read_by
-from mbse_hra.analyses.procedures.steps import Findings
+from mbse_hra.analyses.procedures.steps import ACTIONS, Findings, Step
 from mbse_hra.engines.markov.states import States
 from mbse_hra.engines.markov.stepping import RangeError, Stepper
+from mbse_hra.foundation.graphs import reachable
 from mbse_hra.foundation.rule_ids import Rule
 
 
@@ -36,6 +40,25 @@ def report_branching(
     else:
         cause = f"no branch of '{step.name}' holds{when or ' on some runs'}"
         findings.error(Rule.BRANCH_GAP, step.element, cause, "add a branch with the guard 'else'")
+
+
+def warn_of_short_rounds(visits: Mapping[Step, float], findings: Findings) -> None:
+    """Holds the solved visits against the claim that a counted loop runs in full in each round."""
+
+    def certain(step: Step) -> Iterator[Step]:
+        is_choice = len(step.branches) > 1
+        always = (e for e in step.outgoing if not ((e.is_branch and is_choice) or e.carries_object))
+        return (e.target for e in always if not (e.target.regions or e.target.kind == "join"))
+
+    for counter in (step for step in visits if step.body):
+        for step in reachable([counter.branches[0].target], certain):
+            due, found = visits[counter] * step.times, visits.get(step, inf)
+            if step.kind in ACTIONS and found < due * (1 - 1e-6):
+                cause = (
+                    f"'{step.name}' runs {found:.4g} times, though the rounds of its loop call for {due:.4g}"
+                )
+                remedy = "enter the loop at its start, and join parallel branches before the round ends"
+                findings.warning(Rule.AMBIGUOUS, step.element, f"{cause}; the figure can be too low", remedy)
 
 
 def report_range(compiled: Compiled, error: RangeError, findings: Findings) -> None:

@@ -98,7 +98,7 @@ def _exception(edge: Edge, unhandled: dict[Step, Step], findings: Findings) -> N
         elif len(handler.incoming) > 1:
             cause = f"'{handler.name}' handles an exception and has another way in, but would run only once"
             remedy = "give each handler a step of its own, which may call the same activity"
-            findings.unsupported(Rule.UNSUPPORTED, edge.flow, cause, remedy, may_be_low=True)
+            findings.unsupported(Rule.UNSUPPORTED, edge.flow, cause, remedy)
     text = f"An exception comes after '{protected.name}' has run. Then '{handler.name}' runs, and {then}."
     findings.reading(edge.flow, "exception", text)
 

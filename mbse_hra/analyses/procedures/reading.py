@@ -108,8 +108,9 @@ def _add_steps(study: Study, scope: Step, members: list[Element], findings: Find
         for end in _content(member)[0] if step.kind == "automated" else ():
             if isinstance(end, Node) and end.kind == "final":
                 findings.need(end)
-        if occurrences.uncounted(member) and not occurrences.circle(member):
-            step.traits += (traits.LOOP,)
+        if (why := occurrences.uncounted(member)) and not occurrences.circle(member):
+            several = re.search(r"\[(?![01]\s*\.\.)[^\[]*\]", why.rpartition("'")[2])
+            step.traits += (f"{traits.LOOP}={several[0]}" if several else traits.LOOP,)
         for trait in filter(step.has, _STRUCTURES):
             findings.reading(member, trait, f"'{name}' {_STRUCTURES[trait]}.")
         if step.kind == "automated" and any(isinstance(kind, StateMachine) for kind in kinds):

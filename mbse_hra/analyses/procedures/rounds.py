@@ -236,10 +236,12 @@ class Rounds:
             cause += f", so it counts a round each time that it goes back from {ends}"
             findings.reading(holder, "loop", f"T{cause[1:]}.")
             findings.warning(Rule.AMBIGUOUS, holder, cause, "lead rework back to a merge of its own")
-        elif findings.is_screening and not is_counted and _can_be_cut_short(loop):
-            cause = f"the one round of the loop at {loop.head.title} ends at the first flow back, from {ends}"
+        elif (findings.is_screening or is_counted) and _can_be_cut_short(loop):
+            which = "each" if is_counted else "the one"
+            cause = f"{which} round of the loop at {loop.head.title} ends at the first flow back, from {ends}"
             cause += ", so later steps may not run and the figure can be too low"
-            remedy = "lead an inner loop back to a merge of its own, or give the rounds of the outer one"
+            remedy = "lead an inner loop back to a merge of its own"
+            remedy += "" if is_counted else ", or give the rounds of the outer one"
             findings.warning(Rule.AMBIGUOUS, holder, cause, remedy)
 
     def _unroll(self, loop: _Loop, count: int, holder: Element) -> Step:
@@ -269,6 +271,9 @@ class Rounds:
         known = [int(n) for n in traits.values(step.traits, traits.LOOP) if n.isdecimal() and len(n) < 12]
         count = (stated and stated.rounds) or next(iter(known), None)
         findings.counted.add(element)
+        if known and count != known[0]:
+            cause = f"'{step.name}' has {count} rounds, which win over the {known[0]} items of its loop"
+            findings.warning(Rule.CONFLICTING_INPUTS, element, cause, "remove the rounds, or make them agree")
         inner = step.steps or [s for s in self._scope.steps if step.round_end and element in s.inside_of]
         findings.loops.append(
             FoundLoop(step, element, [s for s in inner if s.kind in ACTIONS] or [step], not count)
@@ -281,6 +286,18 @@ class Rounds:
             cause = f"nothing says how often '{step.name}' runs"
             remedy = f"give its number of rounds {IN_LOOPS} it"
             findings.question(Rule.MISSING_INPUT, element, "loop", cause, remedy, f"'{step.name}' runs once.")
+            for span in filter(
+                None, traits.values(step.traits, traits.LOOP) if findings.is_screening else ()
+            ):
+                cause = (
+                    f"'{step.name}' runs once, though the model says {span[:60]}; the figure can be too low"
+                )
+                findings.warning(Rule.MISSING_INPUT, element, cause, remedy)
+        if count and count > 1 and any(map(_is_termination, inner)):
+            cause = f"a final node or `terminate` in '{step.name}' ends only its round, and the loop goes on"
+            findings.reading(element, "loop", f"A{cause[1:]}.")
+            remedy = "to leave the loop, draw a branch out of it; to end a round, use a flow final or `done`"
+            findings.warning(Rule.AMBIGUOUS, element, cause, remedy)
         if count and count > 1 and step.kind in DECISIONS:
             cause = f"'{step.name}' is both a loop and a decision"
             findings.error(Rule.UNSUPPORTED, element, cause, "put the decision after the loop")
@@ -290,6 +307,7 @@ class Rounds:
                 lead_from(edge, onward)
             counter = _counter(step, step, onward, count, element)
             counter.branches[1].resets = (counter,)
+            step.times = count
             self._adopt(step, counter, onward)
 
     def _repeat_opened(self, step: Step, end: Step, count: int) -> bool:
@@ -312,7 +330,7 @@ class Rounds:
             remedy = "join the branches before a decision that leaves, or move the flow's steps into the loop"
         if cause:
             cause += ", so its rounds cannot be counted"
-            self._findings.unsupported(Rule.UNSUPPORTED, step.element, cause, remedy, may_be_low=True)
+            self._findings.unsupported(Rule.UNSUPPORTED, step.element, cause, remedy)
             return False
         out = helper(step, "fork", "on from")
         for edge in list(end.outgoing):
@@ -340,6 +358,11 @@ def _late_entries(loop: _Loop, search: Search, usual: Container[Step]) -> set[Ed
     if loop.test and any(edge.source in usual and search.is_outside(edge, loop.head) for edge in others):
         return {edge for edge in loop.head.incoming if search.is_outside(edge, loop.head)}
     return set()
+
+
+def _is_termination(step: Step) -> bool:
+    node = step.element
+    return isinstance(node, Node) and node.kind == "final" and node.name != "done" and not step.implied
 
 
 def _keep_regions(step: Step, others: list[Step]) -> None:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from mbse_hra.analyses.procedures.analysis import results_of
 from mbse_hra.analyses.procedures.description import describe
 from mbse_hra.analyses.procedures.steps import Findings
+from mbse_hra.analyses.procedures.unused_input import report_idle_inputs, report_own_strays
 from mbse_hra.analyses.study import Study
 from mbse_hra.foundation.diagnostics import Diagnostic, Diagnostics, InputError
 from mbse_hra.model.annotations import own
@@ -41,7 +42,10 @@ def _attempt(study: Study, activity: Element, findings: Findings) -> Screened:
     found, results = study.diagnostics, []
     try:
         description = describe(study, activity, own(activity, Procedure) or Procedure(), (), findings)
-        results = results_of(study, description) if description else []
+        if description:
+            report_own_strays(study, description)
+            report_idle_inputs(study, description)
+            results = results_of(study, description)
     except InputError as error:
         found.extend(error.diagnostics)
     finally:

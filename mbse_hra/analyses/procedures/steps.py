@@ -83,6 +83,8 @@ class Step:
     """For a decision: its own Criterion or Chance, conditions, its flows' probabilities, or ``rounds``."""
     reads_flaws: bool = False
     rounds: int = 0
+    times: int = 1
+    """How often a loop node runs each time that it is entered."""
     body: Collection[Step] = ()
     """For the counter of a drawn loop, the steps of a round."""
     round_end: Step | None = None
@@ -292,13 +294,10 @@ class Findings:
         if assumed:
             self.assumption(element, kind, assumed)
 
-    def unsupported(
-        self, rule: Rule, element: Element, cause: str, remedy: str, may_be_low: bool = False
-    ) -> None:
-        """An error that screening passes over."""
+    def unsupported(self, rule: Rule, element: Element, cause: str, remedy: str) -> None:
+        """An error that screening passes over with a warning."""
         if self.is_screening:
-            if may_be_low:
-                self.warning(rule, element, f"{cause}; the figure can be too low", remedy)
+            self.warning(rule, element, f"{cause}; the figure can be too low", remedy)
             self.assumption(element, "passed_over", _sentence(f"this is passed over: {cause}"))
         else:
             self.error(rule, element, cause, remedy)
@@ -327,6 +326,8 @@ class Findings:
                 how = "is taken as far as it is read"
                 how = "runs all the variants that it holds" if gap.startswith("it is a variation") else how
                 self.assumption(element, "unread", f"'{label(holder)}' {how}: {gap}.")
+                cause = f"'{label(holder)}' {how}: {gap}; the figure can be too low"
+                self.warning(Rule.UNRESOLVED_REFERENCE, holder, cause, "mend or redraw the element")
 
     def _report(
         self, severity: Severity, rule: Rule, element: Element, cause: str, remedy: str, at: Location | None

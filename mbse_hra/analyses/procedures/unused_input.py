@@ -29,6 +29,7 @@ from mbse_hra.model.classes import (
 from mbse_hra.model.navigation import label
 
 _ON_A_STEP = "annotate its activity with Procedure; inside an assessed action it has no effect"
+_ON_A_LOOP: dict[type[Annotation], str] = {Repetition: "put it on the decision that sends work round again"}
 _REMEDIES: dict[type[Annotation], str] = {
     Period: "name it in a Procedure's periods",
     Defect: "declare it in the activity, or name it in a step or in the procedure's error",
@@ -59,7 +60,17 @@ def report_strays(study: Study, descriptions: Sequence[Description]) -> None:
         [*transitions, *(e for found in descriptions for e in _used(found))], _REMEDIES, "procedure"
     )
     stated = [holder for found in descriptions for holder in _counted(found)]
-    study.warn_of_unused(stated, {Repetition: "put it on the decision that sends work round again"}, "loop")
+    study.warn_of_unused(stated, _ON_A_LOOP, "loop")
+
+
+def report_own_strays(study: Study, description: Description) -> None:
+    """As ``report_strays``, for what one activity holds and calls."""
+    root, occurrences = description.flowchart.root.element, study.occurrences
+    inside = (e for e in occurrences.inside(root) if e is not root and not isinstance(e, Transition))
+    if held := [kind for element in inside for kind in occurrences.kinds(element) if kind.annotations]:
+        on_steps = {kind: remedy for kind, remedy in _REMEDIES.items() if remedy is _ON_A_STEP}
+        study.warn_of_unused(_used(description), on_steps, "procedure", held)
+        study.warn_of_unused(_counted(description), _ON_A_LOOP, "loop", held)
 
 
 def report_idle_inputs(study: Study, description: Description) -> None:

@@ -33,7 +33,8 @@ class BehaviorParser(DeclarationParser):
                 node.value = self.expression()
             return self.body(node, "action")
         if kind == "for":
-            self.declaration(Node(self.tokens, self.at, node))
+            self.declaration(variable := Node(self.tokens, self.at, node))
+            node.variable = variable.declared_name
             self.expect("in")
             node.value = self.expression()
         elif kind != "loop":

@@ -105,6 +105,14 @@ class Elements:
             if node.declared_name:
                 element.id = element.name = node.declared_name
             element.traits = (traits.LOOP + _rounds(node.written(node.value)),)
+            body = node.written((node.members[-1].first, node.stop))
+            is_read = node.variable and re.search(rf"(?<![\w.]){re.escape(node.variable)}(?!\w)", body)
+            if (
+                is_read
+                and node.owner
+                and self.names.resolve(Reference((node.variable,), node.first), node.owner)
+            ):
+                add_gap(element, f"its variable '{node.variable}' hides another of that name (rename one)")
             if times := node.multiplicity and plain_multiplicity(node.written(node.multiplicity)):
                 add_gap(
                     element, f"its multiplicity [{times}] is not read (put the loop in an action with it)"
@@ -246,7 +254,7 @@ def _rounds(items: str) -> str:
     else:
         listed = re.sub(r'"[^"\\]*"', "0", items).removeprefix("(").removesuffix(")").split(",")
         count = len(listed) if all(re.fullmatch(r"\s*-?\d+(\.\d+)?\s*", item) for item in listed) else 0
-    return f"={count}" if count > 0 else ""
+    return f"={count}" if count > 0 else f"={items}" if ".." in items else ""
 
 
 def _is_metadata(node: Node) -> bool:

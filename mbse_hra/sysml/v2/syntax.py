@@ -63,6 +63,8 @@ class Node:
     guard: Span | None = None
     """Also the condition of ``if`` and ``while``."""
     until: Span | None = None
+    variable = ""
+    """That of a ``for`` loop."""
     trigger: Span | None = None
     """An ``at``, ``after`` or ``when`` with its expression."""
     unparsed: Sequence[Node] = ()
