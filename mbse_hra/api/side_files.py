@@ -18,8 +18,9 @@ from mbse_hra.foundation.atomic import write_file
 from mbse_hra.foundation.diagnostics import Diagnostics, InputError, refusal
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.model.classes import Model
-from mbse_hra.model.navigation import qualified_name, walk
+from mbse_hra.model.navigation import name_in_study, qualified_name, walk
 from mbse_hra.sysml.edits import is_study_package
+from mbse_hra.sysml.graph import Element, Graph
 
 
 def side_file(project: Project) -> bytes:
@@ -32,13 +33,18 @@ def side_file(project: Project) -> bytes:
         annotated = strip_draft(Draft(project), results_only=True)
         project = strip_draft(Draft(project))
         kept = {element.id for graph in project.graphs.values() for element in graph.walk()}
-        marked = filter(is_study_package, model_elements(annotated, Diagnostics()))
-        studied, packages = annotated.model, [package for package in marked if package.id not in kept]
+        elements = model_elements(annotated, Diagnostics())
+        studied, packages = annotated.model, [e for e in elements if is_study_package(e) and e.id not in kept]
+        _follow_routes(packages, elements)
         _move_to_top(studied, {package.id for package in packages})
     names = ModelNames(model_elements(project, Diagnostics()))
     stored = with_study(project, (), Diagnostics()).model
     changes = difference(project.graphs.values(), stored, studied, packages)
     data = side_text(*changes, names)
+    for element in () if project.study_files else walk(studied):
+        # What annotate wrote has ids of the file's, and reads back from a side file under its names.
+        if not names.by_id(element.id):
+            element.id = name_in_study(element) or element.id
     problems = Diagnostics()
     with TemporaryDirectory(prefix="mbse-hra-") as folder:
         write_file(path := Path(folder, "study.sysml"), data)
@@ -50,6 +56,17 @@ def side_file(project: Project) -> bytes:
         cause = f"the side file does not read back as the study ({fault[:600]}), so nothing was written"
         raise refusal(Rule.READ_BACK_FAILED, None, cause, "keep the study as it is, and please report this")
     return data
+
+
+def _follow_routes(packages: list[Element], elements: list[Element]) -> None:
+    """XMI keeps a link's way through a usage as text, and a side file needs it as a name."""
+    names = ModelNames(elements)
+    for link in Graph(packages).walk():
+        routes = () if link.paths else link.routes
+        for side, _, name in (route.partition(" = ") for route in routes):
+            if side in ("sources", "targets"):
+                way = names.find(name, link.location, Diagnostics())
+                link.paths = {**link.paths, side: [*link.paths.get(side, ()), way]}
 
 
 def _move_to_top(model: Model, packages: set[str]) -> None:

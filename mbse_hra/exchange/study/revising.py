@@ -48,8 +48,7 @@ def _merged(
     for revision in stated:
         revised = [annotation for annotation in kept if annotation.name == revision.name]
         if listed := revision.tags.get(_BINDINGS):
-            known = {text for annotation in revised for text in _bindings(annotation)}
-            texts = (text if text in known else _qualified(text, parameters) for text in _bindings(revision))
+            texts = (_qualified(text, parameters) for text in _bindings(revision))
             revision.tags[_BINDINGS] = listed._replace(values=tuple(texts))
         for annotation in revised:
             _give_way(annotation, revision, diagnostics)

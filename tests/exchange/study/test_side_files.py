@@ -362,7 +362,8 @@ def test_a_tag_may_take_its_value_from_a_parameter_of_the_model(write, side):
 
 def test_a_binding_in_words_means_the_study_s_parameter_before_the_model_s(sysml, side):
     study = side('#parameter attribute slip = 0.3; metadata Direct about P::a { parameters = "hep = slip"; }')
-    assert values(sysml(RATED), study)["a"] == pytest.approx(0.3 * 2)
+    for model in (RATED, RATED.replace("hep = slip;", 'parameters = "hep = slip";')):
+        assert values(sysml(model), study)["a"] == pytest.approx(0.3 * 2)
 
 
 def test_a_list_of_bindings_that_drops_one_of_the_model_s_is_warned_of(sysml, side):
