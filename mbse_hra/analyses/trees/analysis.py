@@ -55,6 +55,7 @@ def analyze(study: Study) -> None:
         results.add_initiator(tree)
     for end, trees in sorted(forest.ends.items(), key=lambda pair: pair[0].is_derived):
         results.add_end(end, trees)
+    results.figures.warn_of_bounded_cases()
 
 
 class _Results:
@@ -65,14 +66,15 @@ class _Results:
         self._tops = set(forest.tops)
         self._gates: dict[Node, Result] = {}
         self._initiators: dict[Element, Result] = {}
-        self._numbers = Figures(forest).of
+        self.figures = Figures(forest)
 
     def add_gate(self, gate: Gate) -> None:
-        numbers, sampled = self._numbers([(None, gate)])
+        numbers, sampled = self.figures.of(self._forest.gates[gate], [(None, gate)])
         findings = Findings(self._solved, gate)
         given = {"top": gate in self._tops, "logic": gate.logic, **sampled}
 
         def derive() -> Iterator[Step]:
+            yield from self.figures.case_steps([(None, gate)], numbers["value"])
             yield logic_step(self._solved, gate)
             yield from finding_steps(self._solved, findings)
             yield from map(uncertainty_step, sampled.values())
@@ -93,7 +95,7 @@ class _Results:
 
     def add_initiator(self, tree: EventTree) -> None:
         frequency, name = tree.frequency, label(tree.initiator)
-        numbers, sampled = self._numbers([(frequency, tree.reached[tree.initiator])])
+        numbers, sampled = self.figures.of(tree.initiator, [(frequency, tree.reached[tree.initiator])])
         line = f"'{name}' has no frequency, so its sequences have probabilities given that it occurs."
         if frequency:
             line = f"'{name}' has the frequency {frequency.probability:.6g}, which its sequences share out."
@@ -110,7 +112,8 @@ class _Results:
         self._initiators[tree.initiator] = self._study.add(result)
 
     def add_end(self, end: Element, trees: list[EventTree]) -> None:
-        numbers, sampled = self._numbers([(tree.frequency, tree.reached[end]) for tree in trees])
+        terms = [(tree.frequency, tree.reached[end]) for tree in trees]
+        numbers, sampled = self.figures.of(end, terms)
         findings = [Findings(self._solved, tree.reached[end]) for tree in trees]
         inputs: list[Input] = []
         uses = [self._initiators[tree.initiator] for tree in trees]
@@ -128,6 +131,7 @@ class _Results:
             ]
 
         def derive() -> Iterator[Step]:
+            yield from self.figures.case_steps(terms, numbers["value"])
             for tree, found in zip(trees, findings, strict=True):
                 yield paths_step(tree, end, found.probability)
                 yield from finding_steps(self._solved, found)

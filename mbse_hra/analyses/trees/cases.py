@@ -17,7 +17,7 @@ from mbse_hra.model.navigation import label
 _WORDING = {
     Rule.BRANCH_OVERLAP: (
         "several branches of '{}' hold at once",
-        "make their conditions exclude each other",
+        "make their conditions exclude each other, since an end state counts an overlap only once",
     ),
     Rule.BRANCH_GAP: ("no branch of '{}' holds", "add a branch for the rest, which leads to no sequence"),
 }
@@ -40,6 +40,7 @@ def warn_of_flawed_cases(forest: Forest) -> None:
     except BudgetExceeded as error:
         needs, remedy = overrun(error, solved.options)
         cause = f"the branches' conditions were not checked for overlaps and gaps, which needs {needs}"
+        cause += ", and an end state counts an overlap only once"
         warn(Rule.BUDGET_EXCEEDED, flaws[0].fork, cause, remedy)
         return
     for (rule, fork, initiator, _), probability in zip(flaws, found, strict=True):

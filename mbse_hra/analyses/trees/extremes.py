@@ -13,7 +13,7 @@ from mbse_hra.analyses.trees.quantification import Quantification
 from mbse_hra.engines.sampling import Numbers
 from mbse_hra.foundation.graphs import bottom_up
 
-_MOST_MIXED = 10
+_MOST_MIXED = 14
 _NUMBERS_AT_ONCE = 1 << 22
 
 
@@ -25,38 +25,71 @@ class Extremes:
         self._places = {target: place for place, target in enumerate(solved.targets)}
         self._known: dict[tuple[int, int], tuple[Numbers, Numbers]] = {}
 
-    def of(self, terms: Sequence[tuple[float, Node]], side: int) -> float:
-        """Of a sum of targets, each with a factor: the least for side 0, and the greatest for 1.
-
-        Where that is not known exactly, this lies beyond it.
-        """
-        return self.bounds(terms, side)[side]
-
     def bounds(self, terms: Sequence[tuple[float, Node]], side: int) -> tuple[float, float]:
-        """On that extreme. They differ if the diagram is truncated, or has too many corners to try."""
-        rising = falling = 0
-        for _, node in terms:
-            rising, falling = rising | self._signs[node][0], falling | self._signs[node][1]
+        """On the least (side 0) or the greatest (side 1) of a sum of targets, each with a factor.
+
+        They differ if the diagram is truncated, has too many corners to try, or has a draw that acts both
+        ways through several events: the sum is not linear in that, and may be extreme between its ends.
+        """
+        rising, falling = self._directions(terms)
         mixed = [row for row in range(len(self._events)) if (rising & falling) >> row & 1] if falling else []
         weights = np.array([factor for factor, _ in terms])
         places = [self._places[node] for _, node in terms]
-        diagram = self._solved.compiled.diagram
-        if len(mixed) > _MOST_MIXED or (mixed and diagram.size << len(mixed) > _NUMBERS_AT_ONCE):
+
+        def extreme(values: Numbers) -> float:
+            return float((np.max if side else np.min)(weights @ values[places]))
+
+        size = self._solved.compiled.diagram.size
+        too_many = bool(mixed) and (len(mixed) > _MOST_MIXED or size << len(mixed) > _NUMBERS_AT_ONCE)
+        if too_many:
             found = self._enclosures
         elif mixed or (falling, side) not in self._known:
-            corner = np.array([ends[side ^ (falling >> row & 1)] for row, ends in enumerate(self._ends)])
-            given = np.repeat(corner.reshape(-1, 1), 1 << len(mixed), axis=1)
+            given = self._corner(falling, side, 1 << len(mixed))
             given[mixed] = np.array(list(product(*self._ends[mixed]))).T
-            if diagram.truncated:
-                found = diagram.bounds(given, given)
-            else:
-                found = (exact := diagram.probabilities(given), exact)
+            found = self._at(given)
         else:
             found = self._known[falling, side]
         if not falling:
             self._known[falling, side] = found
-        lower, upper = (float((np.max if side else np.min)(weights @ end[places])) for end in found)
-        return lower, upper
+        ends = [extreme(end) for end in found]
+        if (split := self.split_draws(terms)) or too_many:
+            # The extreme is no nearer than these two corners, at which each draw is at one end.
+            given = self._corner(falling, side, 2)
+            both = [row for row in range(len(self._events)) if (rising & falling | split) >> row & 1]
+            given[both] = self._ends[both]
+            ends[1 - side] = extreme(self._at(given)[1 - side])
+        return ends[0], ends[1]
+
+    def split_draws(self, terms: Sequence[tuple[float, Node]]) -> int:
+        """A bit for each event that shares its draw with another, where the draw acts both ways."""
+        rising, falling = self._directions(terms)
+        used = (bits & (rising | falling) for bits in self._draws if bits & rising and bits & falling)
+        return sum(bits for bits in used if bits.bit_count() > 1) if falling else 0
+
+    def _directions(self, terms: Sequence[tuple[float, Node]]) -> tuple[int, int]:
+        rising = falling = 0
+        for _, node in terms:
+            rising, falling = rising | self._signs[node][0], falling | self._signs[node][1]
+        return rising, falling
+
+    def _corner(self, falling: int, side: int, columns: int) -> Numbers:
+        corner = np.array([ends[side ^ (falling >> row & 1)] for row, ends in enumerate(self._ends)])
+        return np.repeat(corner.reshape(-1, 1), columns, axis=1)
+
+    def _at(self, given: Numbers) -> tuple[Numbers, Numbers]:
+        diagram = self._solved.compiled.diagram
+        if diagram.truncated:
+            return diagram.bounds(given, given)
+        return (exact := diagram.probabilities(given)), exact
+
+    @cached_property
+    def _draws(self) -> list[int]:
+        """The events of each shared draw, as bits."""
+        draws: dict[str, int] = {}
+        for row, event in enumerate(self._events):
+            key = event.draw or event.id
+            draws[key] = draws.get(key, 0) | 1 << row
+        return [bits for bits in draws.values() if bits.bit_count() > 1]
 
     def enclosure(self, target: Node) -> tuple[float, float]:
         """Never short of the least and the greatest value, and beyond them only under negation."""

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
-from math import fsum
+from math import fsum, isclose
 from typing import Any
 
 import numpy as np
@@ -14,10 +14,19 @@ from mbse_hra.analyses.trees.forest import Forest
 from mbse_hra.analyses.trees.logic import Event, Node
 from mbse_hra.analyses.trees.overlaps import Overlaps
 from mbse_hra.foundation.graphs import bottom_up
-from mbse_hra.model.results import Spread
+from mbse_hra.foundation.rule_ids import Rule
+from mbse_hra.model.classes import Element
+from mbse_hra.model.navigation import label
+from mbse_hra.model.results import Spread, Step
 
 Terms = Sequence[tuple[Event | None, Node]]
 """A value as a sum of probabilities, each times a frequency if it has one."""
+
+_ROUNDING = 1e-9
+_WHY_BOUNDED = {
+    Rule.AMBIGUOUS: "events that share one uncertain value both raise and lower it",
+    Rule.BUDGET_EXCEEDED: "too many events both raise and lower it to try all their ends",
+}
 
 
 class Figures:
@@ -25,12 +34,14 @@ class Figures:
         self._solved = solved = forest.quantification
         self._options = options = forest.study.options
         self._overlaps, self._extremes = Overlaps(forest), Extremes(solved)
+        self._structure = forest.structure
+        self._bounded_cases: dict[Rule, list[Element]] = {}
         self._trials = {}
         if options.uncertainty:
             frequencies = [tree.frequency for tree in forest.event_trees if tree.frequency]
             self._trials = solved.sample(frequencies, forest.study.progress)
 
-    def of(self, terms: Terms) -> tuple[dict[str, Any], Mapping[str, dict[str, float]]]:
+    def of(self, subject: Element, terms: Terms) -> tuple[dict[str, Any], Mapping[str, dict[str, float]]]:
         """The fields of a result, and its ``uncertainty`` detail if that was asked for."""
         solved, case = self._solved, self._options.case
         # An initiator's own gate is always true, and is no target.
@@ -43,9 +54,10 @@ class Figures:
             for _, node in terms
             if node in self._overlaps
         }
-        if case != "nominal" and not overlapping and all(node in solved.probabilities for _, node in terms):
-            value = self._extremes.of([(scale, node) for scale, node, _ in points], case == "worst")
         numbers: dict[str, Any] = {"value": value}
+        if case != "nominal" and not overlapping and all(node in solved.probabilities for _, node in terms):
+            numbers = self._case(subject, [(scale, node) for scale, node, _ in points])
+            value = numbers["value"]
         sampled = {}
         if self._options.uncertainty:
             values = np.zeros(solved.trials)
@@ -75,9 +87,44 @@ class Figures:
             numbers |= {"lower": min(lower, value), "upper": max(upper, value), "bounds": kind}
             if sampled and solved.truncated:
                 numbers["upper"] = max(numbers["upper"], summary["p95"])
-            if sampled:
+            # The samples of a truncated diagram are upper bounds already.
+            if sampled and (overlapping or any(node in self._on_intervals for _, node in terms)):
                 spread = spread._replace(ceiling=max(self._ceiling(terms), summary["p95"]))
         return numbers | {"spread": spread}, sampled
+
+    def warn_of_bounded_cases(self) -> None:
+        """Once for each cause, after all the results."""
+        case = self._options.case
+        for rule, (first, *others) in self._bounded_cases.items():
+            more = f" (and of {len(others):,} more)" if others else ""
+            cause = (
+                f"the {case} case of '{label(first)}'{more} is known only within bounds, because "
+                f"{_WHY_BOUNDED[rule]}; the value is the {'upper' if case == 'worst' else 'lower'} bound"
+            )
+            self._structure.warning(rule, first, cause, "for its spread, use --uncertainty without --case")
+
+    def case_steps(self, terms: Terms, value: float) -> Iterator[Step]:
+        """Says why the value is not the figure that the other steps work out."""
+        case, known = self._options.case, self._solved.probabilities
+        plain = fsum((f.probability if f else 1.0) * known[node] for f, node in terms)
+        if case != "nominal" and not isclose(value, plain, rel_tol=_ROUNDING):
+            line = (
+                f"The value, {value:.6g}, is the {case} case or a bound on it, with each input at the end "
+                f"that suits this result. The steps below have every input at its "
+                f"{'high' if case == 'worst' else 'low'} end, which gives {plain:.6g}."
+            )
+            yield Step("Case", [line])
+
+    def _case(self, subject: Element, terms: Sequence[tuple[float, Node]]) -> dict[str, Any]:
+        is_worst = self._options.case == "worst"
+        least, most = self._extremes.bounds(terms, is_worst)
+        numbers: dict[str, Any] = {"value": most if is_worst else least}
+        is_truncated = any(node in self._solved.truncated for _, node in terms)
+        if is_truncated or isclose(least, most, rel_tol=_ROUNDING):
+            return numbers
+        rule = Rule.AMBIGUOUS if self._extremes.split_draws(terms) else Rule.BUDGET_EXCEEDED
+        self._bounded_cases.setdefault(rule, []).append(subject)
+        return numbers | {"lower": least, "upper": most, "bounds": "guaranteed"}
 
     def _in_case(
         self, terms: Sequence[tuple[float, Node]], lower: float, upper: float
@@ -108,6 +155,10 @@ class Figures:
             return is_unsampled or not all(used.spread.is_covered for used in event.uses)
 
         return self._resting_on(has_spread)
+
+    @cached_property
+    def _on_intervals(self) -> set[Node]:
+        return self._resting_on(lambda event: bool(event.interval))
 
     @cached_property
     def _confident(self) -> set[Node]:

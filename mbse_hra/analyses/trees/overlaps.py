@@ -52,14 +52,16 @@ class Overlaps:
             for members, (first, second, shared) in _groups(forest, events, work):
                 # A dependent task is several variables, and each of them may go with the others.
                 group = [e for e in bottom_up(members, below) if isinstance(e, Event) and e in self._rows]
+                both = f"'{label(first)}' and '{label(second)}' both rest on '{label(shared)}'"
+                remedy = "for an exact value, state what is meant as one outcome, and use that"
                 if len(group) < 2:
+                    if any(member in self._solved.compiled.fixed for member in members):
+                        cause = f"{both}, but a tree's importance measures take them as independent"
+                        remedy = "state what is meant as one outcome, and use that"
+                        forest.structure.warning(Rule.UNSTATED_DEPENDENCE, second, cause, remedy)
                     continue
                 self._groups.setdefault(target, []).append(group)
-                cause = (
-                    f"'{label(first)}' and '{label(second)}' both rest on '{label(shared)}', so a tree that "
-                    "holds both has bounds, and its value is the upper one"
-                )
-                remedy = "for an exact value, state what is meant as one outcome, and use that"
+                cause = f"{both}, so a tree that holds both has bounds, and its value is the upper one"
                 forest.structure.warning(Rule.UNSTATED_DEPENDENCE, second, cause, remedy)
                 if sum(map(len, self._groups[target])) > OVERLAPPING_EVENTS.value:
                     raise OVERLAPPING_EVENTS.exceeded(second.location, f"'{target.name}'", remedy)

@@ -114,3 +114,16 @@ def test_bounds_hold_a_case_that_negation_puts_at_the_other_end(tmp_path, case):
     for name, exact in (("one", t * b + (1 - t) * (1 - b)), ("both", t * (1 - b))):
         assert found[name].lower < exact < found[name].upper == found[name].value
     assert found["one"].upper - found["one"].lower < 0.01
+
+
+def test_a_limit_on_the_upper_bound_is_held_against_the_upper_bound_that_is_shown(tmp_path):
+    body = "".join(
+        f"part {n} {{ @BasicEvent {{ probability = 0.1; error_factor = 3; }} }}" for n in NAMES[:8]
+    )
+    body += gate("top", "vote", " ".join(NAMES[:8]), "at_least = 3;")
+    body += "requirement r { @Limit { maximum = 0.3; basis = LimitBasis::upper; } } satisfy r by top;"
+    options = Options(uncertainty=True, samples=2000, max_nodes=20)
+    (verdict,) = analyze(write_model(tmp_path, body), options=options).verdicts
+    # All eight at 0.3 at once would give 1 - 0.7^8 - 8 x 0.3 x 0.7^7 - 28 x 0.09 x 0.7^6 = 0.448.
+    assert verdict.result.bounds == "guaranteed"
+    assert (verdict.status, verdict.compared) == ("pass", verdict.result.upper)

@@ -30,3 +30,13 @@ def test_a_task_that_depends_on_a_step_of_a_procedure_gives_bounds_beside_it(tmp
     assert top.upper == pytest.approx(0.25)
     (warning,) = analysis.diagnostics
     assert "both rest on 's'" in warning.cause
+
+
+def test_a_step_that_cannot_fail_beside_its_procedure_warns_of_the_importance_measures(tmp_path):
+    body = f"#procedure action def Work {{ {task('a', 0)} {task('b', 0.1)}"
+    body += "first start then a; first a then b; first b then done; }" + gate("top", "and", "Work Work::a")
+    analysis = analyze(write_model(tmp_path, body))
+    # The value is 0 x 0.1. If a failed, so would Work: its Birnbaum measure is 1, and 0.1 if independent.
+    assert [(r.value, r.bounds) for r in analysis.results if r.kind == "gate"] == [(0, None)]
+    (warning,) = analysis.diagnostics
+    assert "importance measures take them as independent" in warning.cause
