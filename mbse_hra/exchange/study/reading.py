@@ -45,7 +45,7 @@ def read_study(paths: Sequence[Path], names: ModelNames, diagnostics: Diagnostic
             statements = read_side_files(texts, names, diagnostics)
             names.add(Graph(statements.roots).walk())
         grids = [grid for path in paths if path not in side for grid in read_grids(path, diagnostics)]
-        said, ratings = read_sheets(grids, names, diagnostics, statements.roots)
+        said, ratings = read_sheets(grids, names, diagnostics, statements)
         _require_sheets(grids, ratings)
         statements.about += said.about
         _join(statements.roots, said.roots, diagnostics)
@@ -67,7 +67,23 @@ def apply_ratings(model: Model, study: StudyFiles, diagnostics: Diagnostics) -> 
     except InputError as error:
         diagnostics.extend(error.diagnostics)
         return
+    cleared = {
+        (element.id, annotation.name, name): annotation.location
+        for element, annotation in study.statements.about
+        for name, tag in annotation.tags.items()
+        if not tag.values
+        and annotation.location
+        and annotation.location.file.lower().endswith(SIDE_FILE_SUFFIX)
+    }
     for task, before in changes:
+        for rated in (annotation for annotation in task.annotations if annotation not in before):
+            for tag in tags(rated):
+                if at := cleared.get((task.id, info(rated).name, tag)):
+                    cause = f"this cell gives '{label(task)}' its {tag}, which {at} clears"
+                    remedy = "make the two agree, or remove one"
+                    diagnostics.error(
+                        Rule.CONFLICTING_INPUTS, rated.place(tag), cause, remedy, qualified_name(task)
+                    )
         now = {type(annotation): annotation for annotation in task.annotations}
         for old in before:
             new = now.get(type(old))

@@ -38,6 +38,8 @@ REWRITE = (
 CHECK = "make sure that the sheet has all that should hold"
 _BLANKS = "blanks"
 """In a record, says that the describing cells which it leaves out were blank."""
+_STUDY = "study."
+"""In a record, comes before a column that a study filled, and not the model."""
 
 
 def gives_way(what: str, value: object) -> str:
@@ -66,6 +68,8 @@ def model_record(task: Element, stored: Element | None, method: str, names: Name
         if is_alike and method in map(method_name, assessments(stored)):
             record["method"] = digest(method)
         record |= _digests(_stated(stored, method), names)
+    shown = _digests(_stated(task, method), names)
+    record |= {_STUDY + tag: value for tag, value in shown.items() if value != record.get(tag)}
     return record
 
 
@@ -140,6 +144,8 @@ def _edited(
     if not is_edited:
         shown, inherited = _shown(rated, task, was, names)
         same = inherited | {tag for tag in row.columns if tag in FEATURES and shown.get(tag) == was.get(tag)}
+        retyped = {tag for tag in row.columns if was.get(_STUDY + tag, shown.get(tag)) != shown.get(tag)}
+        same -= retyped
         is_same_method = was.get("method") == digest(method) if method else not snapshot.method
         is_edited = not is_same_method or bool((row.columns.keys() & FEATURES.keys()) - same)
         now = _digests(stated, names)
@@ -187,7 +193,7 @@ def _edited(
             problems.warning(Rule.FILE_CHANGED, row.at(tag), cause, REWRITE)
         for tag in sorted((row.columns.keys() & now.keys()) - same):
             what = f"the {tag} of '{label(task)}'"
-            if tag in elsewhere and tag in was and tag not in shown:
+            if tag in elsewhere and (tag in was or tag in retyped) and tag not in shown:
                 cause = f"this cell was cleared, but {places[tag]} gives {what}"
                 problems.error(Rule.CONFLICTING_INPUTS, row.at(tag), cause, "make the two agree")
             elif tag not in elsewhere and now[tag] not in (was.get(tag), shown.get(tag)):

@@ -219,6 +219,10 @@ class _Builder:
         for _, link, way in (found for found in links if found[0] == key):
             if way in wanted:
                 wanted.remove(way)
+            elif link in self.facts.declared:
+                cause = f"{link.location} lists '{self.facts.spell(way)}' here, and this cell does not"
+                remedy = "make the two agree, or give only one of the files"
+                self.diagnostics.error(Rule.CONFLICTING_INPUTS, answer.at, cause, remedy)
             elif link in self.facts.inside:
                 self._unlink(self._editable(link), way, answer.at)
             else:

@@ -26,7 +26,7 @@ from mbse_hra.exchange.study.sheets.layout import (
     tag_column,
 )
 from mbse_hra.exchange.study.sheets.recognition import recognise
-from mbse_hra.exchange.study.sheets.records import ELSEWHERE, SUBJECT, listed, read_record
+from mbse_hra.exchange.study.sheets.records import ELSEWHERE, SUBJECT, listed, read_record, studied
 from mbse_hra.exchange.study.sheets.subjects import KINDS, Entry, Subjects, row_identity
 from mbse_hra.exchange.study.statements import Statements
 from mbse_hra.exchange.worksheet.cells import digest
@@ -46,7 +46,7 @@ from mbse_hra.exchange.worksheet.reading import Row, rows_under
 from mbse_hra.foundation.diagnostics import Diagnostics, InputError, Location, refusal, suggest
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.model.tag_values import Scalar, fold, parse_scalar
-from mbse_hra.sysml.graph import Element, Kind
+from mbse_hra.sysml.graph import Annotation, Element, Kind
 
 _YES = {"true": "yes", "1": "yes", "y": "yes", "x": "yes", "false": NONE, "0": NONE, "n": NONE, "no": NONE}
 _NAMING = ("branch", "leads_to", "stereotype", "tag")
@@ -55,11 +55,11 @@ _STEREOTYPES = {fold(word): name for name in STATED for word in (STEREOTYPES[nam
 
 
 def read_sheets(
-    grids: list[Grid], names: ModelNames, diagnostics: Diagnostics, declared: Sequence[Element] = ()
+    grids: list[Grid], names: ModelNames, diagnostics: Diagnostics, side: Statements | None = None
 ) -> tuple[Statements, list[Grid]]:
     """What the study's sheets say, and the grids that are none of them. Errors go to ``diagnostics``.
 
-    ``declared`` are the packages of side files, whose elements are among the ``names``.
+    ``side`` is what the side files say. Their elements are among the ``names``.
     """
     entries: list[Entry] = []
     others = []
@@ -71,8 +71,10 @@ def read_sheets(
             others.append(grid)
     if not entries:
         return Statements(), others
-    reader = _Reader(Facts(names, declared=declared), FormerNames(grids), diagnostics)
+    side = side or Statements()
+    reader = _Reader(Facts(names, declared=side.roots), FormerNames(grids), diagnostics)
     reader.read(entries)
+    reader.check_cleared(side.about)
     return statements(reader.answers, reader.subjects), others
 
 
@@ -102,6 +104,7 @@ def _inputs(entry: Entry) -> list[str]:
 def _is_edited(entry: Entry, column: str = "") -> bool:
     return any(
         entry.record.get(name, ELSEWHERE) != (digest(text) if (text := entry.row.text(name)) else ELSEWHERE)
+        or (bool(text) and entry.record.get(studied(name), digest(text)) != digest(text))
         for name in ([column] if column else _inputs(entry))
     )
 
@@ -112,6 +115,7 @@ class _Reader:
         self.subjects = Subjects(facts, former, diagnostics)
         self.answers = Answers(facts, self.subjects.new, diagnostics)
         self._restored: set[Location] = set()
+        self._cleared: list[tuple[Element, Key, Location]] = []
 
     @contextmanager
     def _reporting(self) -> Iterator[None]:
@@ -137,6 +141,27 @@ class _Reader:
         for entry, subject, column in sorted(cells, key=lambda cell: _turn(cell[2])):
             with self._reporting():
                 (self._choose if column.choices else self._fill)(entry, subject, column)
+            if studied(column.name) in entry.record and column.name not in entry.row.cells:
+                keys = [*map(Key, column.choices.values())] or column.keys
+                self._cleared += [(subject, key, entry.row.at(column.name)) for key in keys]
+
+    def check_cleared(self, about: Sequence[tuple[Element, Annotation]]) -> None:
+        """What a cell takes away, no other file of the study may give."""
+        given: dict[tuple[Element, Key], Location | None] = {}
+        for subject, answers in self.answers.given.items():
+            given |= {(subject, key): a.at for key, a in answers.items() if a.values}
+            self._cleared += [
+                (subject, key, a.at) for key, a in answers.items() if not (a.values or a.is_implied)
+            ]
+        for subject, annotation in about:
+            for name in ("", *(name for name, tag in annotation.tags.items() if tag.values)):
+                given[subject, Key(annotation.name, name)] = annotation.location
+        for subject, key, at in dict.fromkeys(self._cleared):
+            if (other := given.get((subject, key))) and other.file != at.file:
+                what = f"the {key.tag or key.group} of '{self.facts.spell((subject,))}'"
+                cause = f"this cell takes away {what}, but {other} gives it"
+                remedy = "make the two agree, or give only one of the files"
+                self.diagnostics.error(Rule.CONFLICTING_INPUTS, at, cause, remedy)
 
     def _check_described(self, entry: Entry) -> None:
         sheet, row, record = entry
@@ -294,6 +319,8 @@ class _Reader:
                 way = fixed.get(item) or self.subjects.way(item, at, entry.record, besides=subject)
                 if (text := self.facts.spell(way)) in changed and text in fixed:
                     changed.remove(text)
+                elif digest(text) in was and text not in fixed:
+                    changed.append(text)
                 else:
                     ways.append(way)
         if changed:

@@ -37,6 +37,11 @@ def listed(column: str) -> str:
     return f"@{column}"
 
 
+def studied(column: str) -> str:
+    """Where a record keeps the digest of what a study, and not the model, put into that cell."""
+    return f"@study.{column}"
+
+
 def write_record(record: Record) -> str:
     return " ".join(f"{name}={value}" for name, value in record.items()).replace("@", "_")
 

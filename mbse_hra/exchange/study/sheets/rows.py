@@ -20,6 +20,7 @@ from mbse_hra.exchange.study.sheets.records import (
     Landmarks,
     listed,
     place,
+    studied,
     write_record,
 )
 from mbse_hra.exchange.study.statements import DEFAULT_PACKAGE
@@ -338,6 +339,7 @@ class Rows:
             cells |= {sheet.key: "", sheet.new or sheet.key: (name := self.now.short(identity, element.kind))}
             record[SUBJECT] = digest(name)
         record |= {name: digest(was) for name, (_, was) in values.items() if was != ""}
+        record |= {studied(name): digest(new) for name, (new, was) in values.items() if new not in ("", was)}
         record |= described_record({c: cell for c, cell in cells.items() if cell != ""}, sheet.describing)
         cells[sheet.stamp] = write_record(record)
         return {name: cell for name, cell in cells.items() if cell != ""}
