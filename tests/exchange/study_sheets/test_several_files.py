@@ -94,3 +94,9 @@ def test_a_cell_disagrees_with_a_side_file_that_clears_its_tag(desk):
     assert desk.values(book, side)["a"] == pytest.approx(0.1)
     (error,) = desk.errors(book.fill("Ratings", {"name": "a"}, multipliers=3), side)
     assert "gives 'a' its multipliers, which" in error
+
+
+def test_one_workbook_cannot_remove_an_event_that_another_rates(desk):
+    first = desk.book(name="first.xlsx").fill("Trees", {"event": "e3"}, type="none")
+    second = desk.book().fill("Trees", {"event": "e3"}, probability=0.4)
+    assert any("takes the type away" in error for error in desk.errors(first, second))

@@ -342,6 +342,9 @@ class _Reader:
         has_other = chooser and any(self.answers.has(subject, other) for other in chooser.choices.values())
         if chooser and not has_other and self.answers.is_withdrawn(subject, first.group):
             if _is_edited(entry, column.name):
+                if (other := self.answers.given[subject][Key(first.group)].at).file != at.file:
+                    cause = f"this cell gives a {column.name}, but {other} takes the {chooser.name} away"
+                    raise refusal(Rule.CONFLICTING_INPUTS, at, cause, "make the two agree")
                 cause = f"the row takes the {chooser.name} away, so its {column.name} changes nothing"
                 self.diagnostics.warning(
                     Rule.FOREIGN_INPUT, at, cause, f"clear it, or change the {chooser.name}"
