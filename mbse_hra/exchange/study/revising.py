@@ -100,7 +100,7 @@ def _withdrawn_names(annotation: Annotation) -> list[str]:
 
 def _warn_if_inherited(element: Element, said: Annotation, diagnostics: Diagnostics) -> None:
     """A study takes away only what an element states itself."""
-    cleared = [name for name, tag in said.tags.items() if not tag.values]
+    cleared = [name for name, tag in said.tags.items() if tag.values in ((), ("",))]
     withdrawn = _withdrawn_names(said) if said.name == WITHDRAWN else []
     for giver in list(lineage(element))[1:] if cleared or withdrawn else ():
         for held in giver.annotations:

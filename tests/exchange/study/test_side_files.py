@@ -524,3 +524,9 @@ def test_the_model_s_own_performer_outlives_a_study_that_repeated_it(sysml, side
         model = write("m.uml", papyrus(content, applied("HRA:Direct", "a", hep="0.1"), root="P"))
     annotate(model, side(f"allocate P::A::a to P::z; {LIMIT} satisfy r by P::z;"), in_place=True)
     assert limited(model, side(f"{LIMIT} satisfy r by P::z;")) == ["a"]
+
+
+def test_an_empty_text_does_not_hide_what_is_inherited_in_silence(sysml, side):
+    model = sysml('action def Press { @Heart { generic_task = "E"; epcs = "2:0.4"; } } action a : Press;')
+    (warning,) = warnings_of(model, side('metadata Heart about P::a { epcs = ""; }'))
+    assert "inherits its epcs from 'Press'" in warning
