@@ -49,6 +49,9 @@ class Kind(StrEnum):
     OTHER = "other"
 
 
+FLOWS = (Kind.CONTROL_FLOW, Kind.OBJECT_FLOW, Kind.TRANSITION)
+
+
 class Symbol(NamedTuple):
     """A SysML v2 enumeration literal, or a name that is no element of the user's model."""
 

@@ -7,17 +7,16 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 
-from mbse_hra.sysml.graph import Element, Kind
+from mbse_hra.sysml.graph import FLOWS, Element
 
 _POSITION = re.compile(r"#\d+(::|$)")
-_FLOWS = (Kind.CONTROL_FLOW, Kind.OBJECT_FLOW, Kind.TRANSITION)
 
 
 class Marks:
     def __init__(self, elements: Iterable[Element], name: Callable[[Element], str]) -> None:
         self._name = name
         self._flows: dict[Element, list[Element]] = defaultdict(list)
-        for flow in (element for element in elements if element.kind in _FLOWS):
+        for flow in (element for element in elements if element.kind in FLOWS):
             for end in (*flow.sources, *flow.targets):
                 self._flows[end].append(flow)
 

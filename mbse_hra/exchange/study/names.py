@@ -15,7 +15,7 @@ from mbse_hra.foundation.diagnostics import Diagnostics, InputError, Location, r
 from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.model.navigation import label
 from mbse_hra.sysml.edits import is_study_package
-from mbse_hra.sysml.graph import Element, Graph, Kind
+from mbse_hra.sysml.graph import FLOWS, Element, Graph, Kind
 from mbse_hra.sysml.reuse import lineage
 
 Kinds = Container[Kind] | None
@@ -23,7 +23,6 @@ Kinds = Container[Kind] | None
 
 _WITH_ID = re.compile(r"(?:(.*?) )?\(id (.+)\)", re.DOTALL)
 _WITH_MARK = re.compile(r"(.+) @([0-9a-f]{6})", re.DOTALL)
-_FLOWS = (Kind.CONTROL_FLOW, Kind.OBJECT_FLOW, Kind.TRANSITION)
 
 
 class ModelNames:
@@ -289,7 +288,7 @@ def _spellings(element: Element) -> list[str]:
         twin = cls()
         vars(twin).update(marks, effect=element.effect)
         own = label(twin)
-    if element.kind in _FLOWS and len(element.sources) == len(element.targets) == 1:
-        ends = (end for end in (element.sources[0], element.targets[0]) if end.kind not in _FLOWS)
+    if element.kind in FLOWS and len(element.sources) == len(element.targets) == 1:
+        ends = (end for end in (element.sources[0], element.targets[0]) if end.kind not in FLOWS)
         return [plain_name(own), " -> ".join(_spellings(end)[0] for end in ends)]
     return [plain_name(own)]

@@ -9,7 +9,7 @@ from mbse_hra.binding.profile import HRA_PROFILE
 from mbse_hra.exchange.study.names import Kinds, ModelNames
 from mbse_hra.foundation.diagnostics import Diagnostic, Diagnostics, InputError, Location, closest
 from mbse_hra.foundation.rule_ids import Rule
-from mbse_hra.sysml.graph import Element, Kind
+from mbse_hra.sysml.graph import FLOWS, Element, Kind
 from mbse_hra.sysml.v2.cursor import NAME_STARTS, Cursor
 from mbse_hra.sysml.v2.libraries import STANDARD_PACKAGES
 from mbse_hra.sysml.v2.names import Names, Parents
@@ -17,7 +17,6 @@ from mbse_hra.sysml.v2.spelling import unquoted
 from mbse_hra.sysml.v2.syntax import METADATA, Node, Reference
 from mbse_hra.sysml.v2.tokens import Tokens
 
-_FLOWS = (Kind.CONTROL_FLOW, Kind.OBJECT_FLOW, Kind.TRANSITION)
 CHANGES_TO_THE_MODEL = ("succession", "succession flow", "flow", "transition", "first", "bind", "binding")
 _KEYWORDS = {
     Kind.PACKAGE: "package",
@@ -30,7 +29,7 @@ _KEYWORDS = {
     Kind.REQUIREMENT: "requirement",
 }
 _STEREOTYPES = {n: s for s in HRA_PROFILE.stereotypes.values() for n in (s.name, s.keyword) if n}
-_SUBJECTS = frozenset(Kind).difference((*_FLOWS, Kind.OTHER, Kind.COMMENT))
+_SUBJECTS = frozenset(Kind).difference((*FLOWS, Kind.OTHER, Kind.COMMENT))
 """What a link or a tag means where a name fits several kinds of element."""
 
 

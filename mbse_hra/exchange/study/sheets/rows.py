@@ -31,12 +31,11 @@ from mbse_hra.foundation.rule_ids import Rule
 from mbse_hra.model import classes as hra
 from mbse_hra.model.navigation import label, owners, walk
 from mbse_hra.model.tag_values import Scalar
-from mbse_hra.sysml.graph import Element, Kind
+from mbse_hra.sysml.graph import FLOWS, Element, Kind
 
 Identity = Name | str
 Offer = tuple[Identity, dict[str, Scalar], str]
 """A row to fill in: its element, the cells that describe it, and the column of its open question."""
-_FLOWS = (Kind.CONTROL_FLOW, Kind.OBJECT_FLOW, Kind.TRANSITION)
 _ASSESSMENTS = {name for name in layout.STATED if issubclass(getattr(hra, name), hra.Assessment)}
 _LISTED_STEPS = 4
 _QUESTIONS = {
@@ -327,7 +326,7 @@ class Rows:
         element = self._element(identity)
         cells = {**described, **{name: shown for name, (shown, _) in values.items()}}
         if isinstance(identity, str):
-            if sheet is layout.BRANCHES and element.kind in _FLOWS and not described:
+            if sheet is layout.BRANCHES and element.kind in FLOWS and not described:
                 ends = zip(("decision", "leads_to"), (*element.sources[:1], *element.targets), strict=False)
                 cells |= {"branch": element.guard or element.name, **{c: self._label(e) for c, e in ends}}
             cells.setdefault(sheet.key, self.stored.names.reference(element)[-1].partition(" (id ")[0])
