@@ -179,7 +179,13 @@ class _Ends:
             return None
         assert first.owner is not None
         is_held_outside = flow.owner in set(owners(first.owner.element))
-        return _Link(first, second, flow) if inward or not is_held_outside else None
+        if inward or not is_held_outside:
+            return _Link(first, second, flow)
+        cause = f"the object flow from '{first.name}' to '{second.name}' is held outside '{first.owner.name}'"
+        cause += ", so it is passed over: the steps run as if it were not drawn, and the figure can be wrong"
+        remedy = f"move the flow into '{first.owner.name}', or draw a control flow"
+        self._findings.warning(Rule.AMBIGUOUS, flow, cause, remedy)
+        return None
 
 
 class _Opened(NamedTuple):

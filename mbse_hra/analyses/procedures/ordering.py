@@ -37,7 +37,8 @@ class Ordering:
     def __init__(self, scope: Step, findings: Findings) -> None:
         self._scope, self._findings = scope, findings
         self.start = [Edge(scope, step) for step in scope.starts]
-        self._rank, self._back, self._depth = _ranks(self.start, Search(scope).handed_back())
+        handed = Search(scope).handed_back()
+        self._rank, self._back, self._depth = _ranks(self.start, handed)
         self._inputs: dict[Step, list[Edge]] = defaultdict(list)
         for edge in (*self.start, *(edge for step in self._rank for edge in step.outgoing)):
             self._inputs[edge.target].append(edge)
@@ -62,6 +63,17 @@ class Ordering:
         self._report_unreachable()
         self._report_stops()
         self._report_partly_fed()
+        self._report_lost_loops(handed)
+
+    def _report_lost_loops(self, handed: set[Edge]) -> None:
+        """Warns where a path has no way on but an object flow back."""
+        for step in self._rank:
+            for edge in step.outgoing:
+                if edge in handed and (edge.is_branch or handed.issuperset(step.outgoing)):
+                    cause = f"the object flow from {step.title} back to {edge.target.title} does not start it"
+                    cause += " again, so that path ends there with no further round; the figure can be wrong"
+                    remedy = "if the work is repeated, lead a control flow back to a merge before it"
+                    self._findings.warning(Rule.DEAD_END, step.element, cause, remedy)
 
     def _report_unreachable(self) -> None:
         fired = {firing.step for firing in self.firings}
@@ -197,6 +209,9 @@ class Ordering:
         is_step = token.target.kind in (*ACTIONS, *DECISIONS)
         return not (token.carries_object and is_step) or self._by_objects(token.target)
 
+    def _starts_loop(self, token: Edge) -> bool:
+        return self.starts(token) and not self._back.isdisjoint(self._inputs[token.target])
+
     def _by_objects(self, step: Step) -> bool:
         return all(edge.carries_object or edge in self._back for edge in self._inputs[step])
 
@@ -223,6 +238,11 @@ class Ordering:
                 cause = f"a loop starts '{edge.target.name}' again before it has run"
                 remedy = "join the parallel branches before looping back"
                 self._findings.unsupported(Rule.UNSUPPORTED, edge.target.element, cause, remedy)
+            elif edge in waiting and edge.carries_object and self._starts_loop(edge):
+                cause = f"an object flow can start the loop at {edge.target.title} again before it has run"
+                cause += ", so it runs for only some of the outer rounds and the figure can be too low"
+                remedy = "join the parallel branches before looping back"
+                self._findings.warning(Rule.AMBIGUOUS, edge.target.element, cause, remedy)
         marking = waiting.union(edges)
         return marking.union(
             start

@@ -36,6 +36,24 @@ CASES = {
         "ends at the first flow back",
         "",
     ),
+    # Half the runs stop at the decision, and never come to b.
+    "an object flow back": (
+        drawing("i>a a=d d=a d=b b>z", "", RATED + chance("d_a", 0.5)),
+        0.99 * (0.5 + 0.5 * 0.98),
+        "does not start it again",
+        "",
+    ),
+    # The drawing calls for 3 * 3 runs of b, and 3 are counted.
+    "an inner loop that an object starts": (
+        drawing(
+            "i>m m>a a>f f=L f>d d>m[again] d>z[ok]",
+            node("LoopNode", "L", node("OpaqueAction", "b")),
+            RATED + rounds("d") + rounds("L"),
+        ),
+        0.99**3 * 0.98**3,
+        "only some of the outer rounds",
+        "",
+    ),
     "rounds beside a range": (f"for i in 1..2 {{ {THRICE} {A} }}", 0.99**3, "win over the 2 items", ""),
     "terminate": (f"for i in 1..3 {{ {A} then terminate; }}", 0.99**3, "ends only its round", ""),
     "an unguarded flow": (
@@ -93,3 +111,18 @@ def test_a_step_that_is_entered_across_a_border_has_a_way_in(tmp_path):
     loop = [node("OpaqueAction", "a"), node("DecisionNode", "d")]
     found = screened(tmp_path, "i>a a>d d>a d>b b>z", loop, chance("d_a", 0.5))
     assert "no_way_in" not in [reading["kind"] for reading in found.results[0].details["readings"]]
+
+
+def test_an_object_flow_that_is_held_outside_its_node_is_followed_or_warned_of(tmp_path):
+    inner = node("StructuredActivityNode", "S", *(node("OpaqueAction", name) for name in "abce"))
+    more = chance("a_b", 0.2) + chance("a_c", 0.8)
+    more += applied("HRA:Direct", "c", hep=0.04) + applied("HRA:Direct", "e", hep=0.07)
+    (path := tmp_path / "m.uml").write_text(drawing("i>S S>z a=b a=c b=e", inner, RATED + more), "utf-8")
+    assert mbse_hra.screen(path).results[0].value == pytest.approx(
+        1 - 0.99 * (0.2 * 0.98 * 0.93 + 0.8 * 0.96)
+    )
+    found = mbse_hra.analyze(path)
+    # Without the flow from b, e always runs.
+    as_read = pytest.approx(1 - 0.99 * (0.2 * 0.98 + 0.8 * 0.96) * 0.93)
+    assert as_read in [result.value for result in found.results]
+    assert any("from 'b' to 'e' is held outside 'S'" in warning.cause for warning in found.diagnostics)
